@@ -9,7 +9,7 @@ demo: $(VENV)/.installed
 
 test: lint
 	NUMBA_DISABLE_JIT=1 $(BIN)/pytest -m nojit
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -16,7 +16,7 @@ from scipy import stats
 
 from roadsep.graphdb import Database
 
-sys.path.append(str(Path(__file__).parent.parent / "tests"))
+sys.path.append(str(Path(__file__).parent.parent / "tests" / "helpers"))
 from planted import simulated_fits
 
 EXPONENT = 0.4

@@ -15,7 +15,7 @@ import numpy as np
 
 from roadsep.graphdb import Database, Network
 
-sys.path.append(str(Path(__file__).parent.parent / "tests"))
+sys.path.append(str(Path(__file__).parent.parent / "tests" / "helpers"))
 from planted import planted_hierarchy, store_planted
 
 TARGET_SECONDS = 1.0

@@ -8,9 +8,9 @@ from typing import Annotated
 import typer
 
 from ..graphdb import Database, DatabaseError
-from ..graphdb.publishing.tables import Table
-from ..graphdb.storage.api import check_underived
+from ..graphdb.api.catalog import check_underived
 from ..graphdb.storage.inventory import GraphSummary
+from ..graphdb.storage.queries import Table
 from .app import DbOption, GraphArgument, app, reading, writing
 from .order import print_quality
 from .rows import Format, FormatOption, print_batches

@@ -12,6 +12,7 @@ from ..graphdb import RoadsepError
 from ..graphdb.storage.store import roadsep_version
 from .app import app
 from .interrupt import exit_interrupted, watch_for_interrupt
+from .options import as_flags
 from .terminal import MessageHandler, err
 
 # Each module adds its commands to `app` when imported; this is their order in the help.
@@ -66,7 +67,7 @@ def run(arguments: list[str]) -> int:
 
 
 def _fail(message: str) -> int:
-    err.print(f"Error: {message}", style="red")
+    err.print(f"Error: {as_flags(message)}", style="red")
     return 1
 
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ..graphdb.planarization.api import CARRY_LEVELS, DEFAULT_MIN_SIZE
+from ..graphdb.api.planarization import CARRY_LEVELS, DEFAULT_MIN_SIZE
 from .app import DbOption, GraphArgument, OrderOption, ReplaceOption, app, writing
 from .rows import Format, FormatOption, print_batches
 from .terminal import out, print_frame, print_table

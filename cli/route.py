@@ -11,7 +11,7 @@ import typer
 
 from ..algorithms.cch.options import DEFAULT_DIJKSTRA_QUERIES, DEFAULT_QUERIES
 from ..graphdb import Database, DatabaseError, InputError, Routes
-from ..graphdb.publishing.tables import Table
+from ..graphdb.storage.queries import Table
 from .app import (
     DbOption,
     GraphArgument,

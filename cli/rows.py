@@ -7,7 +7,8 @@ from typing import Annotated
 
 import typer
 
-from ..graphdb.publishing.tables import Table, csv_lines, json_objects
+from ..graphdb.publishing.tables import csv_lines, json_objects
+from ..graphdb.storage.queries import Table
 from .terminal import err, print_table
 
 _TABLE_ROWS = 1000

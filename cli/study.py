@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from ..graphdb import Database, RoadsepError
-from ..graphdb.studies.api import SPLIT_ABOVE
+from ..graphdb.api.studies import SPLIT_ABOVE
 from ..graphdb.studies.grid import pairs_text
 from .app import DbOption, ThreadsOption, app, reading, writing
 from .terminal import err, out, print_table

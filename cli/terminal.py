@@ -14,6 +14,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 from ..algorithms import arrays
+from .options import as_flags
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,9 +39,9 @@ class MessageHandler(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.levelno >= logging.WARNING:
-            err.print(f"Warning: {record.getMessage()}", style="yellow")
+            err.print(f"Warning: {as_flags(record.getMessage())}", style="yellow")
         else:
-            err.print(record.getMessage())
+            err.print(as_flags(record.getMessage()))
 
 
 @contextmanager

@@ -7,9 +7,9 @@ from ..algorithms.errors import DatabaseError, InputError, RoadsepError
 from ..algorithms.graph import Graph
 from .database import Database
 from .network import Network
-from .publishing.tables import Table
 from .routing.routes import Route, Routes
 from .storage.inventory import GraphSummary
+from .storage.queries import Table
 from .storage.records import GraphRecord, OrderRecord
 
 if TYPE_CHECKING:

@@ -5,20 +5,20 @@ from pathlib import Path
 from types import TracebackType
 from typing import Self
 
-from .derive.extract_api import ExtractMethods
-from .derive.generate_api import GenerateMethods
+from .api.catalog import CatalogMethods
+from .api.export import ExportMethods
+from .api.extract import ExtractMethods
+from .api.generate import GenerateMethods
+from .api.ingest import IngestMethods
+from .api.orders import OrderMethods
+from .api.planarization import PlanarizationMethods
+from .api.publishing import PublishingMethods
+from .api.routing import RoutingMethods
+from .api.separations import SeparationMethods
+from .api.studies import StudyMethods
 from .files import StrPath
-from .formats.export_api import ExportMethods
-from .formats.ingest_api import IngestMethods
-from .orders.api import OrderMethods
-from .planarization.api import PlanarizationMethods
-from .publishing.api import PublishingMethods
 from .reporting import Stage, silent_stage
-from .routing.api import RoutingMethods
-from .separations.api import SeparationMethods
-from .storage.api import CatalogMethods
 from .storage.store import Store
-from .studies.api import StudyMethods
 
 
 class Database(

@@ -1,7 +1,8 @@
-"""The SQL that defines a database: `tables/`, `views/` and `migrations/`.
+"""The SQL that defines a database: `tables/`, `views/` and `migrations/`; and `queries/`.
 
 `tables/` is the current format. `migrations/N.sql` takes a file from format N - 1 to N. `views/`
 holds one view or macro in each file, named like it; views hold no data and need no migration.
+`queries/` holds the longer queries that roadsep itself asks, by subject. They are not stored.
 """
 
 import functools
@@ -53,6 +54,12 @@ def view_scripts() -> dict[str, str]:
         name: sorted((_words(script) & scripts.keys()) - {name}) for name, script in scripts.items()
     }
     return {name: scripts[name] for name in graphlib.TopologicalSorter(needs).static_order()}
+
+
+@functools.cache
+def query(name: str) -> str:
+    """The text of `queries/NAME.sql`, as in `query("orders/levels")`."""
+    return (_FOLDER / "queries" / f"{name}.sql").read_text("utf-8")
 
 
 def views_digest() -> str:

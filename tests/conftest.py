@@ -1,13 +1,16 @@
 import importlib.util
 import os
 import shutil
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import pytest
 
 from roadsep.cli.main import run
-from roadsep.graphdb import Database
+from roadsep.graphdb import Database, Network
+from support import grid_network, store
 
 
 class Outcome(NamedTuple):
@@ -65,3 +68,48 @@ def cli(db_path, capsys, monkeypatch):
         return outcome
 
     return invoke
+
+
+def town(side, longitude):
+    """A grid at 60° north that is square on the ground, with bridges over some of its streets."""
+    grid = grid_network(side)
+    start = np.arange(1, side - 2, 2) * side + np.arange(1, side - 2, 2)[:, None]
+    start = start.ravel()
+    tail, head = np.append(grid.tail, start), np.append(grid.head, start + side + 2)
+    x, y = longitude + grid.x / 500, 60 + grid.y / 1000
+    return Network(grid.node_count, tail, head, x=x, y=y, geographic=True)
+
+
+@pytest.fixture(scope="session")
+def atlas_path(tmp_path_factory):
+    """A database with something for every figure, and graphs that are too small for any."""
+    path = tmp_path_factory.mktemp("atlas") / "atlas.duckdb"
+    with Database(path) as db:
+        store(
+            db,
+            replace(town(64, 10), attribution="© The $ town's <surveyors>"),
+            "town",
+            country="NO",
+        )
+        store(db, town(12, 20), "<img src=x onerror=alert(1)> $a_b$", country="<b>'SE'</b>")
+        store(db, replace(grid_network(3), x=None, y=None), "no positions")
+        store(db, grid_network(1), "one node")
+        store(db, grid_network(0), "empty")
+        db.order("town", method="metis")
+        db.planarize("town")
+        for (name,) in db._store.rows("select name from graphs order by graph_id"):
+            db.order(name, preset="fast")
+        db.separate("town", pareto=True, preset="fast")
+        separation = db.separate("town", preset="fast")["separation_id"][0]
+        db.carry("town", separation=separation)
+        store(db, grid_network(14), "grid")
+        for algorithm in ("level", "lipton-tarjan"):
+            db.separate("grid", algorithm=algorithm, roots=12)
+        db.measure("town")
+    return path
+
+
+@pytest.fixture(scope="module")
+def atlas(atlas_path):
+    with Database(atlas_path, read_only=True) as db:
+        yield db

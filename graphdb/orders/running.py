@@ -6,13 +6,13 @@ from typing import Any
 from ...algorithms.elimination.permutation import checked_order, inverse
 from ...algorithms.partitioners.bindings import LIBRARIES
 from ...algorithms.planar.options import PLANAR_METHODS
+from ..formats.order_files import read_order
 from ..reporting import log
 from ..storage.graphs import load_graph, load_positions, load_rotation, load_source_ids
 from ..storage.records import GraphRecord, OrderRecord
 from ..storage.store import Store
 from .compute import OrderInput, compute_order, score_order
 from .options import OrderOptions
-from .order_files import read_order
 from .storage import check_order_name, save_order
 
 

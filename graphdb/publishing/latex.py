@@ -8,7 +8,8 @@ from typing import Any
 
 from ...algorithms.errors import RoadsepError
 from ..reporting import log
-from .tables import Row, Table, distinct_names, value_text
+from ..storage.queries import Row, Table
+from .tables import distinct_names, value_text
 from .typeset import Style, cell_texts, single_line
 
 _ESCAPES = {

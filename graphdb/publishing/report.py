@@ -8,13 +8,13 @@ from importlib import resources
 from string import Template
 
 from ...algorithms.arrays import Progress
+from ..storage.queries import query_table
 from ..storage.records import GraphRecord, OrderRecord, all_graphs, orders_of
 from ..storage.store import Store, roadsep_version
 from . import report_queries as queries
 from .figures import render_figure
 from .options import PlotOptions
 from .selection import NothingToPlot
-from .tables import query_table
 from .typeset import Style, html_table
 
 _FIGURE_WIDTH = 95  # Millimetres.

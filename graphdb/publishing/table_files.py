@@ -10,10 +10,10 @@ from pathlib import Path
 import duckdb
 
 from ...algorithms.errors import DatabaseError, RoadsepError
-from ..storage.queries import quoted
+from ..storage.queries import Table, quoted
 from ..storage.store import Store
 from .latex import latex_table, pgfplots_header, pgfplots_lines
-from .tables import Table, csv_lines, json_objects
+from .tables import csv_lines, json_objects
 from .typeset import Style, html_table, markdown_table
 
 FORMAT_OF_SUFFIX = {

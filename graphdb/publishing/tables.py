@@ -1,4 +1,4 @@
-"""A query's rows, and their text for machines: CSV and JSON."""
+"""Rows as text for machines: CSV and JSON."""
 
 import csv
 import datetime
@@ -6,48 +6,15 @@ import io
 import json
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from typing import Any
 
 from ...algorithms.errors import RoadsepError
-from ..storage.connection import Connection
-from ..storage.store import Parameters, Store
+from ..storage.queries import Row, Table
 
-Row = Sequence[Any]
-
-_NUMERIC_TYPE = re.compile(r"U?(TINY|SMALL|BIG|HUGE)?INT(EGER)?|FLOAT|DOUBLE|DECIMAL\(.*\)|BIGNUM")
 _FORMULA_START = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
 _PLAIN_NUMBER = re.compile(r"-([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
-
-
-@dataclass(frozen=True)
-class Table:
-    """Column names, their SQL types, and rows of Python values with None for NULL."""
-
-    columns: list[str]
-    types: list[str]
-    rows: list[Row]
-
-    @classmethod
-    def of(cls, result: Connection, limit: int | None = None) -> "Table":
-        """The rows, or the next `limit` rows, of the query that a connection just executed."""
-        description = result.description or []
-        return cls(
-            [column[0] for column in description],
-            [str(column[1]) for column in description],
-            list(result.fetchall() if limit is None else result.fetchmany(limit)),
-        )
-
-    def numeric(self) -> list[bool]:
-        """For each column, whether it holds numbers."""
-        return [_NUMERIC_TYPE.fullmatch(kind) is not None for kind in self.types]
-
-
-def query_table(store: Store, query: str, parameters: Parameters = ()) -> Table:
-    with store.errors():
-        return Table.of(store.connection.execute(query, parameters))
 
 
 def render(table: Table, format: str) -> str:

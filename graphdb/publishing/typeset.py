@@ -5,8 +5,9 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+from ..storage.queries import Table
 from .numbers import column_texts
-from .tables import Table, value_text
+from .tables import value_text
 
 _MARKDOWN_SIGNS = re.compile(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])")
 

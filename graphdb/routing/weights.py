@@ -14,8 +14,8 @@ from ...algorithms.errors import InputError
 from ..files import StrPath
 from ..formats.columns import Column
 from ..formats.delimited import read_table
-from ..formats.metrics import is_list, read_metric
 from ..formats.text import read_opening
+from ..graphs.metrics import is_list, read_metric
 from ..storage.graphs import load_network
 from ..storage.queries import query_frame
 from ..storage.records import GraphRecord

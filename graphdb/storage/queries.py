@@ -1,20 +1,56 @@
 """Running the user's own SQL."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import duckdb
 
 from ...algorithms.errors import DatabaseError
-from ..publishing.tables import Table
+from .connection import Connection
 from .store import Parameters, Store
 
 if TYPE_CHECKING:
     import pandas as pd
 
+Row = Sequence[Any]
+
+_NUMERIC_TYPE = re.compile(r"U?(TINY|SMALL|BIG|HUGE)?INT(EGER)?|FLOAT|DOUBLE|DECIMAL\(.*\)|BIGNUM")
 _KIND = duckdb.StatementType
 _WIDE_INTEGERS = ("HUGEINT", "UHUGEINT")
+
+
+@dataclass(frozen=True)
+class Table:
+    """Column names, their SQL types, and rows of Python values with None for NULL."""
+
+    columns: list[str]
+    types: list[str]
+    rows: list[Row]
+
+    @classmethod
+    def of(cls, result: Connection, limit: int | None = None) -> "Table":
+        """The rows, or the next `limit` rows, of the query that a connection just executed."""
+        description = result.description or []
+        return cls(
+            [column[0] for column in description],
+            [str(column[1]) for column in description],
+            list(result.fetchall() if limit is None else result.fetchmany(limit)),
+        )
+
+    def numeric(self) -> list[bool]:
+        """For each column, whether it holds numbers."""
+        return [_NUMERIC_TYPE.fullmatch(kind) is not None for kind in self.types]
+
+    def __repr__(self) -> str:
+        return f"<Table: {len(self.rows):,} rows, {len(self.columns):,} columns>"
+
+
+def query_table(store: Store, query: str, parameters: Parameters = ()) -> Table:
+    with store.errors():
+        return Table.of(store.connection.execute(query, parameters))
 
 
 def query_frame(store: Store, query: str, parameters: Parameters) -> "pd.DataFrame":

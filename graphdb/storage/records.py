@@ -3,10 +3,28 @@
 import difflib
 import json
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, TypeVar
 
-from ...algorithms.errors import DatabaseError
+from ...algorithms.errors import DatabaseError, InputError
 from .store import Store
+
+Item = TypeVar("Item")
+
+_RECORDS_SHOWN = 20
+_NOT_STORED = (
+    "Store it with add_graph first, or use roadsep.order and roadsep.separate, "
+    "which need no database."
+)
+
+
+class Records(list[Item]):
+    """A list that prints its first records, one on each line."""
+
+    def __repr__(self) -> str:
+        lines = [repr(record) for record in self[:_RECORDS_SHOWN]]
+        if len(self) > _RECORDS_SHOWN:
+            lines.append(f"... and {len(self) - _RECORDS_SHOWN:,} more")
+        return "[" + ",\n ".join(lines) + "]"
 
 
 @dataclass(frozen=True)
@@ -34,6 +52,9 @@ class GraphRecord:
     parameters: dict[str, Any]
     seed: int | None
 
+    def __repr__(self) -> str:
+        return f"<GraphRecord {self.name!r}: {self.node_count:,} nodes, {self.edge_count:,} edges>"
+
 
 @dataclass(frozen=True)
 class OrderRecord:
@@ -51,6 +72,16 @@ class OrderRecord:
     balance_limit: float | None
     parameters: dict[str, Any]
 
+    def __repr__(self) -> str:
+        return f"<OrderRecord {self.name!r}: {self.method}, order_id {self.order_id}>"
+
+
+GraphRef = str | GraphRecord
+"""A stored graph: its name, or its record."""
+
+OrderRef = str | OrderRecord
+"""A stored order: its name, or its record."""
+
 
 def all_graphs(store: Store) -> list[GraphRecord]:
     return _select(store, GraphRecord, "from graphs order by graph_id", [])
@@ -67,7 +98,9 @@ def graph_by_id(store: Store, graph_id: int) -> GraphRecord:
     return found[0]
 
 
-def find_graph(store: Store, name: str) -> GraphRecord:
+def find_graph(store: Store, wanted: GraphRef) -> GraphRecord:
+    """The graph's present row. A record stands for its name."""
+    name = _name_of(wanted, GraphRecord, "graph", _NOT_STORED)
     graph = graph_or_none(store, name)
     if graph is None:
         raise DatabaseError(f"There is no graph named '{name}'. {_hint(store, name)}")
@@ -80,8 +113,11 @@ def orders_of(store: Store, graph: GraphRecord) -> list[OrderRecord]:
     return _select(store, OrderRecord, query, [graph.graph_id])
 
 
-def find_order(store: Store, graph: GraphRecord, name: str | None = None) -> OrderRecord:
+def find_order(store: Store, graph: GraphRecord, wanted: OrderRef | None = None) -> OrderRecord:
     """The graph's order of that name, or else its newest."""
+    name = None if wanted is None else _name_of(wanted, OrderRecord, "order", "See orders().")
+    if isinstance(wanted, OrderRecord) and wanted.graph_id != graph.graph_id:
+        raise DatabaseError(f"The order '{name}' belongs to another graph than '{graph.name}'.")
     orders = orders_of(store, graph)
     if not orders:
         raise DatabaseError(f"'{graph.name}' has no order yet. Compute one with 'roadsep order'.")
@@ -90,6 +126,15 @@ def find_order(store: Store, graph: GraphRecord, name: str | None = None) -> Ord
             return order
     names = ", ".join(f"'{order.name}'" for order in orders)
     raise DatabaseError(f"'{graph.name}' has no order named '{name}'. It has {names}.")
+
+
+def _name_of(wanted: Any, record: type, what: str, remedy: str) -> str:
+    name = vars(wanted)["name"] if isinstance(wanted, record) else wanted
+    if not isinstance(name, str):
+        kind = f"{type(wanted).__module__.partition('.')[0]}.{type(wanted).__name__}"
+        kind = kind.removeprefix("builtins.")
+        raise InputError(f"Give a stored {what}'s name or record, not a {kind}. {remedy}")
+    return name
 
 
 def _hint(store: Store, name: str) -> str:
@@ -104,7 +149,7 @@ def _select(store: Store, record: type, query: str, parameters: list[Any]) -> li
     def field_of(row: dict[str, Any], name: str) -> Any:
         return json.loads(row[name]) if name in ("notes", "parameters") else row[name]
 
-    return [
+    return Records(
         record(**{field.name: field_of(row, field.name) for field in fields(record)})
         for row in store.records(query, parameters)
-    ]
+    )

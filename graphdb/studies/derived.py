@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...algorithms.errors import InputError
-from ..derive.extract import ExtractOptions, Part, extract_parts, save_parts
-from ..derive.extract_api import ExtractMethods
+from ..api.extract import ExtractMethods
+from ..api.planarization import PlanarizationMethods
+from ..graphs.extract import ExtractOptions, Part, extract_parts, save_parts
 from ..network import Network
-from ..planarization.api import PlanarizationMethods
 from ..planarization.storage import save_planarized
 from ..storage.graphs import load_network
 from ..storage.records import GraphRecord
@@ -133,7 +133,7 @@ class Planarize(Step[int | None]):
 def _regions(options: ExtractOptions) -> list[str | None]:
     if options.polygon is None:
         return [None]
-    from ..derive.extract_polygons import read_regions
+    from ..graphs.extract_polygons import read_regions
 
     path = Path(options.polygon)
     if not path.is_file():

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from ...algorithms.cch.options import SampleOptions
 from ...algorithms.partitioners.bindings import LIBRARIES
 from ...algorithms.planar.options import PLANAR_METHODS
+from ..api.separations import SeparationMethods
 from ..routing.metrics import metric_name
 from ..routing.samples import find_sample, sample_inputs, save_sample
-from ..separations.api import SeparationMethods
 from ..separations.options import SeparateOptions
 from ..separations.storage import find_batch, save_separations
 from .document import Entry

@@ -6,8 +6,8 @@ from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any
 
 from ...algorithms.errors import InputError, RoadsepError
+from ..api.publishing import PublishingMethods
 from ..files import atomic_file
-from ..publishing.api import PublishingMethods
 from ..publishing.options import KINDS, PlotOptions
 from ..publishing.table_files import choose_format, select_statement
 from ..publishing.typeset import Style

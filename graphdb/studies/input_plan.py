@@ -9,11 +9,11 @@ from typing import Any
 
 from ...algorithms.errors import InputError
 from ...algorithms.generators import families
-from ..derive.generate import Model
+from ..api.ingest import IngestMethods
 from ..formats.download import as_url
-from ..formats.ingest_api import IngestMethods
 from ..formats.inputs import input_name
 from ..formats.readers.options import ReadOptions
+from ..graphs.generate import Model
 from .document import Entry
 from .grid import filled, grid, option_types, pairs_text, varying_keys
 from .inputs import Generate, Ingest, InputTask, shown

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from ...algorithms.errors import DatabaseError, InputError
-from ..derive.generate import Model, generate_network, save_generated
 from ..formats.download import as_url, public_url
 from ..formats.inputs import opened
 from ..formats.readers.options import ReadOptions
 from ..formats.reading import read_input
+from ..graphs.generate import Model, generate_network, save_generated
 from ..network import Network
 from ..storage.graphs import derived_graphs, save_network
 from ..storage.records import graph_by_id

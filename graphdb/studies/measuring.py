@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from ...algorithms.errors import InputError
-from ..planarization.api import DEFAULT_MIN_SIZE
+from ..api.planarization import DEFAULT_MIN_SIZE
 from ..publishing.options import SWEEPS
 from ..storage.graphs import load_graph
 from ..storage.records import GraphRecord
@@ -32,18 +32,18 @@ class Measure(Step[int]):
         return self.setting
 
     def find(self, session: Session) -> Made | None:
-        from ..publishing.properties import is_measured
+        from ..properties.measuring import is_measured
 
         return self.source if is_measured(session.store, self.source.graph, self.setting) else None
 
     def prepare(self, session: Session) -> Computation:
-        from ..publishing.properties import measure
+        from ..properties.measuring import measure
 
         call = partial(measure, session.load(load_graph, self.source.graph), sweeps=self.setting)
         return lambda workers: workers.run([call])[0]
 
     def save(self, session: Session, result: Any) -> Made:
-        from ..publishing.properties import save_properties
+        from ..properties.measuring import save_properties
 
         if self.find(session) is None:
             save_properties(session.store, self.source.graph, result)

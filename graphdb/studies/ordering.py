@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from ..orders.api import OrderMethods
+from ..api.orders import OrderMethods
 from ..orders.options import OrderOptions
 from ..orders.storage import save_order
 from ..storage.records import orders_of

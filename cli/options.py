@@ -1,0 +1,95 @@
+"""Options in the command line's words: flags made from their definitions, and messages reworded."""
+
+import inspect
+import re
+import typing
+from collections.abc import Callable, Collection, Mapping, Sequence
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+import typer
+
+from ..graphdb.options import Option, Options
+
+Command = TypeVar("Command", bound=Callable[..., None])
+
+# The flags that are not their option's name with hyphens.
+_FLAGS = {
+    "algorithms": "--algorithm",
+    "directed": "--directed/--undirected",
+    "from_file": "--from",
+    "geographic": "--geographic/--planar",
+    "graphs": "--graph",
+    "path": "--db",
+    "weight_columns": "--weight-column",
+}
+_MENTION = re.compile(r"`([a-z][a-z_]*)(?:=([^`]+))?`")
+
+
+def as_flags(text: str) -> str:
+    """Turn `replace=True` into --replace, and `format="csv"` into --format csv."""
+
+    def flag(match: re.Match[str]) -> str:
+        name, value = match.groups()
+        on, _, off = _flag(name).partition("/")
+        if value in (None, "True"):
+            return on
+        if value in ("False", "()"):
+            return off or ("--no-weights" if name == "weight_columns" else f"--no-{on[2:]}")
+        return f"{on} {value.strip(chr(34))}"
+
+    return _MENTION.sub(flag, text)
+
+
+def declared(option: Option, *, metavar: str | None = None) -> Any:
+    """The annotation that makes typer offer this option."""
+    about, choices = option.about, option.choices()
+    text = as_flags(about.help) + (f" One of {', '.join(choices)}." if choices else "")
+    info = typer.Option(_flag(option.name), help=text, metavar=metavar)
+    info.min, info.max = about.least, about.most
+    return Annotated[_typed_as(option), info]
+
+
+def with_options(
+    *groups: type[Options],
+    without: Collection[str] = (),
+    metavars: Mapping[str, str] | None = None,
+) -> Callable[[Command], Command]:
+    """Let typer fill a command's `**keywords` from these options, unless it declares them itself.
+
+    They stand before the command's keyword-only parameters in the help.
+    """
+
+    def extend(command: Command) -> Command:
+        own = inspect.signature(command).parameters
+        added = {
+            name: inspect.Parameter(
+                name,
+                inspect.Parameter.KEYWORD_ONLY,
+                default=None if option.default == () else option.default,
+                annotation=declared(option, metavar=(metavars or {}).get(name)),
+            )
+            for group in groups
+            for name, option in group.described().items()
+            if name not in own and name not in without
+        }
+        first = [given for given in own.values() if given.kind is given.POSITIONAL_OR_KEYWORD]
+        last = [given for given in own.values() if given.kind is given.KEYWORD_ONLY]
+        vars(command)["__signature__"] = inspect.Signature([*first, *added.values(), *last])
+        command.__annotations__.update({name: new.annotation for name, new in added.items()})
+        return command
+
+    return extend
+
+
+def _flag(name: str) -> str:
+    return _FLAGS.get(name, "--" + name.replace("_", "-"))
+
+
+def _typed_as(option: Option) -> Any:
+    """A list for a flag that can be repeated, a number or switch if it is only that, else text."""
+    kinds = [kind for kind in option.kinds() if kind is not type(None)]
+    if any(typing.get_origin(kind) in (tuple, list, Sequence) for kind in kinds):
+        return list[str] | None
+    plain = kinds[0] if kinds in ([bool], [int], [float], [Path]) else str
+    return plain | None if option.default is None else plain

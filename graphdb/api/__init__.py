@@ -1,0 +1,1 @@
+"""The methods of `Database`, by subject. Nothing below this floor imports them."""

@@ -1,0 +1,84 @@
+"""Queries, and listing, checking and removing what is stored."""
+
+import builtins
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from ...algorithms.errors import DatabaseError, InputError
+from ..storage import cascade as cascading
+from ..storage.compaction import compact
+from ..storage.graphs import derived_graphs
+from ..storage.inventory import GraphSummary, describe_dependents, summarize
+from ..storage.queries import Table, query_batches, query_frame
+from ..storage.records import GraphRecord, all_graphs, find_graph, find_order
+from ..storage.store import Parameters
+from .base import Methods
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class CatalogMethods(Methods):
+    def sql(self, query: str, parameters: Parameters = ()) -> "pd.DataFrame":
+        """The result of a query. `parameters` fill its `?` or `$name` places.
+
+        Several statements run as one transaction, and the last gives the result.
+        """
+        return query_frame(self._store, query, parameters)
+
+    def sql_batches(
+        self, query: str, parameters: Parameters = (), *, size: int = 10_000
+    ) -> Iterator[Table]:
+        """A large result, without pandas: batches with `columns`, `types` and up to `size` `rows`.
+
+        The query runs when the first batch is asked for. Make no other call until the last.
+        """
+        if size < 1:
+            raise InputError(f"A batch has at least one row, not {size}.")
+        return query_batches(self._store, query, parameters, size)
+
+    def list(self) -> builtins.list[GraphRecord]:
+        """Every graph, oldest first."""
+        return all_graphs(self._store)
+
+    def show(self, graph: str) -> GraphSummary:
+        """A graph's row, with its metrics, orders, derived graphs and other artifacts."""
+        return summarize(self._store, find_graph(self._store, graph))
+
+    def verify(self, graph: str | None = None) -> builtins.list[str]:
+        """Recheck one graph's artifacts, or the whole file. Returns a sentence for each fault."""
+        from .verification import verify
+
+        return verify(self._store, None if graph is None else find_graph(self._store, graph))
+
+    def dependents(self, graph: str, *, order: str | None = None) -> builtins.list[str]:
+        """What builds on a graph, or on one of its orders, and would be dropped with it."""
+        return describe_dependents(self._store, *self._artifact(graph, order))
+
+    def drop(self, graph: str, *, order: str | None = None, cascade: bool = False) -> None:
+        """Remove a graph, or only one of its orders, with all that builds on it.
+
+        A graph from which others were derived goes only with `cascade`, and takes them along.
+        """
+        if order is None and not cascade:
+            check_underived(graph, derived_graphs(self._store, find_graph(self._store, graph)))
+        table, identifier = self._artifact(graph, order)
+        cascading.delete(self._store, table, [identifier])
+
+    def compact(self) -> tuple[int, int]:
+        """Rewrite the file without its free space. Returns its size in bytes before and after."""
+        return compact(self._store)
+
+    def _artifact(self, graph: str, order: str | None) -> tuple[str, int]:
+        record = find_graph(self._store, graph)
+        if order is None:
+            return "graphs", record.graph_id
+        return "orders", find_order(self._store, record, order).order_id
+
+
+def check_underived(graph: str, derived: list[GraphRecord]) -> None:
+    if derived:
+        names = ", ".join(f"'{other.name}'" for other in derived)
+        raise DatabaseError(
+            f"Other graphs derive from '{graph}': {names}. Pass --cascade to drop them with it."
+        )

@@ -1,0 +1,104 @@
+"""Networks and separators out, as files and as Python objects."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..files import StrPath, check_target
+from ..network import Network
+from ..storage.graphs import load_network
+from ..storage.records import find_graph
+from .base import Methods
+
+if TYPE_CHECKING:
+    import igraph
+
+
+class ExportMethods(Methods):
+    def network(self, graph: str) -> Network:
+        """All that is stored of a graph, as numpy arrays indexed by node and by arc."""
+        return load_network(self._store, find_graph(self._store, graph))
+
+    def igraph(self, graph: str, *, directed: bool = False) -> "igraph.Graph":
+        """A graph as an igraph graph, in which vertex `i` is node `i`.
+
+        Vertices have `source_id` and, where stored, `x`, `y` and `weight`. Each metric is an edge
+        attribute.
+
+        Args:
+            directed: Give every arc, loops and parallel arcs included. Otherwise the result is the
+                simple undirected graph, and an edge has the least weight of the arcs under it.
+        """
+        from ..formats.writers.objects import to_igraph
+
+        return to_igraph(self.network(graph), directed=directed)
+
+    def export_graph(
+        self,
+        graph: str,
+        out: StrPath,
+        *,
+        format: str | None = None,
+        metric: str | None = None,
+        scale_weights: float | Mapping[str, float] | None = None,
+        no_weights: bool = False,
+        no_coordinates: bool = False,
+        replace: bool = False,
+    ) -> list[Path]:
+        """Write a graph for another tool, and return the paths of the files.
+
+        A weight that the format cannot hold is refused. If anything fails, no file changes.
+
+        Args:
+            out: The file, with positions or nodes in a second file beside it; for RoutingKit, a
+                folder. Text is compressed if the name ends in `.gz`, `.bz2` or `.xz`.
+            format: dimacs, metis, pace, routingkit, csv, parquet, graphml or geojson. Default: by
+                the suffix.
+            metric: Write only this metric. Default: all, or the first if the format holds one.
+            scale_weights: Multiply the weights by this, or each metric's by its own factor, and
+                round them to whole numbers.
+            no_weights: Write no metric and no node weights.
+            no_coordinates: Write no positions.
+            replace: Overwrite existing files.
+        """
+        from ..formats.writers.options import WriteOptions, choose_format
+        from ..formats.writers.writing import write_network
+
+        format = choose_format(Path(out), format)
+        options = WriteOptions(metric, no_weights, scale_weights, no_coordinates)
+        record = find_graph(self._store, graph)
+        if format != "routingkit":
+            check_target(out, replace=replace)
+        with self._store.stage(f"Writing {out}"):
+            network = load_network(self._store, record)
+            return write_network(network, Path(out), format, options, replace=replace)
+
+    def export_separators(
+        self,
+        graph: str,
+        out: StrPath,
+        *,
+        order: str | None = None,
+        levels: int | None = None,
+        separation: int | None = None,
+        replace: bool = False,
+    ) -> int:
+        """Write separator nodes as GeoJSON points, and return their number.
+
+        Args:
+            order: The order whose separators are written. Default: the graph's newest.
+            levels: Write only this many levels from the top. Default: all.
+            separation: Write the separator with this `separation_id` instead of an order's.
+            replace: Overwrite an existing file.
+        """
+        from ..publishing.separators import write_separators
+
+        return write_separators(
+            self._store,
+            find_graph(self._store, graph),
+            Path(out),
+            order=order,
+            levels=levels,
+            separation=separation,
+            replace=replace,
+        )

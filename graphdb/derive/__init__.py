@@ -1,1 +1,0 @@
-"""Graphs that are generated, or cut from stored ones."""

@@ -1,0 +1,1 @@
+"""Making stored graphs: from files, objects and generators, and from other graphs."""

@@ -1,0 +1,1 @@
+"""Measuring, storing and checking the properties of networks."""

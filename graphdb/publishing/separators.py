@@ -1,0 +1,77 @@
+"""Separator nodes as GeoJSON points."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...algorithms.errors import DatabaseError, InputError
+from ..files import atomic_file
+from ..formats.writers.geojson import collection, write_points
+from ..storage.records import GraphRecord, find_order
+from ..storage.store import Store
+
+_OF_ORDER = """
+    select node, source_id, level, separator_id, separator_size, subgraph_size, balance, x, y
+    from separators
+    join separator_nodes using (order_id, separator_id)
+    join nodes using (node)
+    where order_id = $order and graph_id = $graph and not is_leaf
+        and ($levels::bigint is null or level < $levels)
+    order by level, separator_id, node"""
+_OF_SEPARATION = """
+    select node, source_id, separation_id, algorithm, separator_size, size_a, size_b, x, y
+    from separations
+    join separation_nodes using (separation_id)
+    join nodes using (graph_id, node)
+    where separation_id = ?
+    order by node"""
+
+
+def write_separators(
+    store: Store,
+    graph: GraphRecord,
+    out: Path,
+    *,
+    order: str | None,
+    levels: int | None,
+    separation: int | None,
+    replace: bool,
+) -> int:
+    """Write the points, and return their number."""
+    if graph.coordinates is None:
+        raise InputError(f"'{graph.name}' has no positions. Ingest it with --coordinates.")
+    if separation is None:
+        points = _of_order(store, graph, order, levels)
+    elif order is None and levels is None:
+        points = _of_separation(store, graph, separation)
+    else:
+        raise InputError("--separation goes with neither --order nor --levels.")
+    x, y = points.pop("x"), points.pop("y")
+    if not graph.text_ids:
+        points["source_id"] = points["source_id"].astype(np.int64)
+    members = {"attribution": graph.attribution} if graph.attribution else {}
+    with (
+        atomic_file(out, replace=replace) as draft,
+        collection(draft, graph.coordinates == "geographic", graph.crs, members) as file,
+    ):
+        write_points(file, points, x, y)
+    return len(x)
+
+
+def _of_order(
+    store: Store, graph: GraphRecord, name: str | None, levels: int | None
+) -> dict[str, Any]:
+    if levels is not None and levels < 1:
+        raise InputError(f"--levels counts levels from the top, and is at least 1, not {levels}.")
+    order = find_order(store, graph, name)
+    return store.columns(_OF_ORDER, dict(order=order.order_id, graph=graph.graph_id, levels=levels))
+
+
+def _of_separation(store: Store, graph: GraphRecord, separation: int) -> dict[str, Any]:
+    query = "select separation_id from separations where graph_id = ? order by all"
+    ids = [row[0] for row in store.rows(query, [graph.graph_id])]
+    if separation not in ids:
+        hint = f"Its newest is {ids[-1]}." if ids else "Compute one with 'roadsep separate'."
+        raise DatabaseError(f"'{graph.name}' has no separation {separation}. {hint}")
+    return store.columns(_OF_SEPARATION, [separation])

@@ -1,0 +1,49 @@
+"""Small graphs and helpers that tests share."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from roadsep.graphdb import Network
+from roadsep.graphdb.storage.graphs import save_network
+
+ROOT = Path(__file__).parents[2]
+
+
+def grid_network(width, height=None):
+    height = height or width
+    node = np.arange(width * height).reshape(height, width)
+    u = np.concatenate([node[:, :-1].ravel(), node[:-1].ravel()])
+    v = np.concatenate([node[:, 1:].ravel(), node[1:].ravel()])
+    y, x = np.divmod(node.ravel(), width)
+    return Network.from_edges(node.size, u, v, x=x, y=y, weights={"length": np.ones(len(u))})
+
+
+def random_network(seed, node_count, arc_count):
+    """Random arcs, loops and parallel ones included, between random positions."""
+    rng = np.random.default_rng(seed)
+    tail, head = rng.integers(node_count, size=(2, arc_count))
+    x, y = rng.random((2, node_count))
+    return Network(node_count, tail, head, {"length": rng.integers(1, 99, arc_count)}, x=x, y=y)
+
+
+def bench_network(folder):
+    """A network of `bench/` in the test data."""
+    first_out = np.fromfile(folder / "first_out", np.uint32).astype(np.int64)
+    tail = np.repeat(np.arange(len(first_out) - 1), np.diff(first_out))
+    x, y = (np.fromfile(folder / name, np.float32) for name in ("longitude", "latitude"))
+    return Network(len(first_out) - 1, tail, np.fromfile(folder / "head", np.uint32), x=x, y=y)
+
+
+def store(db, network, name="g", **options):
+    return save_network(db._store, network, name=name, origin="ingest", **options)
+
+
+def run_process(*arguments, env=None, **options):
+    """Run `roadsep` as a process of its own."""
+    command = [sys.executable, "-m", "roadsep.cli", *map(str, arguments)]
+    environment = {**os.environ, **(env or {})}
+    return subprocess.run(command, capture_output=True, text=True, env=environment, **options)
