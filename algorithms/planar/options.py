@@ -4,14 +4,21 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from numbers import Integral
+from typing import Literal, get_args
 
 from ..errors import InputError
 
-PLANAR_METHODS = ("level", "lipton-tarjan", "djidjev", "fundamental-cycle", "simple-cycle")
-CRITERIA = ("first", "size", "balance", "ratio")
-BFS_ORDERS = ("standard", "ascending", "descending", "permuted", "balanced")
-TRIANGULATIONS = ("plain", "bfs")
-POSTPROCESSING = ("none", "expulsion", "dulmage-mendelsohn", "both")
+PlanarMethod = Literal["level", "lipton-tarjan", "djidjev", "fundamental-cycle", "simple-cycle"]
+Criterion = Literal["first", "size", "balance", "ratio"]
+BfsOrder = Literal["standard", "ascending", "descending", "permuted", "balanced"]
+TriangulationMethod = Literal["plain", "bfs"]
+Postprocessing = Literal["none", "expulsion", "dulmage-mendelsohn", "both"]
+
+PLANAR_METHODS: tuple[PlanarMethod, ...] = get_args(PlanarMethod)
+CRITERIA: tuple[Criterion, ...] = get_args(Criterion)
+BFS_ORDERS: tuple[BfsOrder, ...] = get_args(BfsOrder)
+TRIANGULATIONS: tuple[TriangulationMethod, ...] = get_args(TriangulationMethod)
+POSTPROCESSING: tuple[Postprocessing, ...] = get_args(Postprocessing)
 
 TWO_THIRDS = 2 / 3
 _CYCLE_METHODS = ("fundamental-cycle", "simple-cycle")
