@@ -1,6 +1,7 @@
 """Precomputation: the edges that eliminating the nodes in order leaves behind."""
 
 import logging
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,9 @@ from ..errors import RoadsepError
 from ..graph import MAX_ARCS, Graph
 from ..jit import kernel
 from .memory import require_memory
+
+MemoryCheck = Callable[[int, str, str], None]
+"""Is given the bytes needed, what needs them and a remedy, and raises if they are not free."""
 
 BYTES_PER_ARC = 128
 """The peak for each arc of a supergraph, while it is stored, laid out and customized."""
@@ -27,12 +31,14 @@ class ChordalEdges(NamedTuple):
     is_shortcut: Flags
 
 
-def chordal_edges(graph: Graph, order: Ints) -> ChordalEdges:
+def chordal_edges(
+    graph: Graph, order: Ints, require_memory: MemoryCheck = require_memory
+) -> ChordalEdges:
     """The graph's edges and the order's shortcuts, sorted by `lower`, then by `upper`'s rank."""
     tree = elimination_tree(graph, order)
     ends = np.cumsum(tree.up_degree, dtype=np.int64)
     count = int(tree.up_degree.sum(dtype=np.int64))
-    check_fill(count, float(np.sum(tree.up_degree * (tree.up_degree - 1.0))) / 2)
+    check_fill(count, float(np.sum(tree.up_degree * (tree.up_degree - 1.0))) / 2, require_memory)
     lower = np.repeat(np.arange(graph.node_count, dtype=np.int32), tree.up_degree)
     upper, is_shortcut = np.empty(count, np.int32), np.ones(count, np.bool_)
     order = np.ascontiguousarray(order, np.int32)
@@ -40,7 +46,9 @@ def chordal_edges(graph: Graph, order: Ints) -> ChordalEdges:
     return ChordalEdges(lower, upper, is_shortcut)
 
 
-def check_fill(arc_count: int, triangle_count: float) -> None:
+def check_fill(
+    arc_count: int, triangle_count: float, require_memory: MemoryCheck = require_memory
+) -> None:
     """Refuse a supergraph that cannot be held, and warn of one that is slow to customize."""
     size = f"The order's supergraph has {arc_count:,} arcs"
     require_memory(arc_count * BYTES_PER_ARC, size, _REMEDY)

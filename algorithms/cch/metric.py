@@ -15,6 +15,7 @@ from ..errors import InputError
 from ..threads import thread_count
 from .customize import customize, halves, perfect_weights, recustomize
 from .exact import ExactSearch
+from .fill import MemoryCheck
 from .memory import require_memory
 from .paths import Unpacking, shortest_walk, without_cycles
 from .query import Searches, query_pairs
@@ -145,6 +146,7 @@ class Metric:
         *,
         threads: int | None = None,
         progress: Progress = no_progress,
+        require_memory: MemoryCheck = require_memory,
     ) -> Floats:
         """The distances with a row for each source and a column for each target."""
         if (cells := len(sources) * len(targets)) > _FEW_CELLS:

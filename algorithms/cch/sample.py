@@ -3,21 +3,34 @@
 import functools
 import time
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
-import igraph
 import numpy as np
 
 from ..arrays import Floats, Ints, Progress, no_progress
 from ..errors import InputError, RoadsepError
 from ..graph import Graph
-from .fill import chordal_edges
+from ..traversal import to_igraph
+from .fill import MemoryCheck, chordal_edges
+from .memory import require_memory
 from .metric import Metric, Topology
-from .options import SampleOptions
 from .query import query_pairs
 
 _REPEATS = 3
 _ENOUGH_SECONDS = 1.0
+
+
+class SampleOptions(Protocol):
+    """`queries` random pairs, of which Dijkstra answers the first `dijkstra_queries` as well."""
+
+    @property
+    def queries(self) -> int: ...
+    @property
+    def dijkstra_queries(self) -> int: ...
+    @property
+    def seed(self) -> int: ...
+    @property
+    def perfect(self) -> bool: ...
 
 
 class SampledQueries(NamedTuple):
@@ -42,10 +55,15 @@ class Sample(NamedTuple):
 
 
 def sample_order(
-    order: Ints, tail: Ints, head: Ints, weights: Floats, options: SampleOptions
+    order: Ints,
+    tail: Ints,
+    head: Ints,
+    weights: Floats,
+    options: SampleOptions,
+    require_memory: MemoryCheck = require_memory,
 ) -> Sample:
     """All three phases on plain arrays. Arguments and result can be sent to another process."""
-    edges = chordal_edges(Graph.from_arcs(len(order), tail, head), order)
+    edges = chordal_edges(Graph.from_arcs(len(order), tail, head), order, require_memory)
     return sample_queries(Topology(order, edges.lower, edges.upper, tail, head), weights, options)
 
 
@@ -91,8 +109,7 @@ class Dijkstra:
 
     def __init__(self, node_count: int, tail: Ints, head: Ints, weights: Floats) -> None:
         passable = weights < np.inf
-        arcs = np.column_stack([tail[passable], head[passable]])
-        self._graph: Any = igraph.Graph(node_count, arcs, directed=True)
+        self._graph: Any = to_igraph(node_count, tail[passable], head[passable], directed=True)
         self._weights = weights[passable].tolist() or None
 
     def distance(self, source: int, target: int) -> float:

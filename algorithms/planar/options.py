@@ -58,7 +58,7 @@ def planar_options(
     criterion = check_choice("criterion", "size" if criterion is None else criterion, CRITERIA)
     if algorithm == "level" and (minimize_height or triangulation not in (None, "plain")):
         raise InputError(
-            "level seeks no cycle, so --minimize-height and --triangulation do nothing for it. "
+            "level seeks no cycle, so `minimize_height` and `triangulation` do nothing for it. "
             "Leave them out."
         )
     tuned = criterion in ("size", "ratio")
@@ -72,14 +72,14 @@ def planar_options(
     if not TWO_THIRDS <= balance < 1:
         raise InputError(
             f"{algorithm} cannot promise a balance of {balance}. "
-            "Give a --balance from 0.667 to below 1, or use flow."
+            "Give a `balance` from 0.667 to below 1, or use flow."
         )
     return PlanarOptions(
         algorithm,
         criterion,
         check_choice("BFS order", "standard" if bfs is None else bfs, BFS_ORDERS),
-        _rounds("--maximize-height", maximize_height, 2 if levels else 0),
-        _rounds("--minimize-height", minimize_height, 3 if cycles else 0),
+        _rounds("`maximize_height`", maximize_height, 2 if levels else 0),
+        _rounds("`minimize_height`", minimize_height, 3 if cycles else 0),
         check_choice("triangulation", triangulation, TRIANGULATIONS),
         check_choice("post-processing", postprocess, POSTPROCESSING),
         balance,

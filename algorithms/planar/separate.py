@@ -113,6 +113,6 @@ def _checked(weight: Floats) -> Floats:
     if not (np.all(weight >= 0) and 0 < weight.sum() < np.inf):
         raise InputError(
             "Node weights must be finite, none negative and not all zero. "
-            "Correct them, or pass --unweighted."
+            "Correct them, or pass `unweighted=True`."
         )
     return weight

@@ -107,7 +107,7 @@ def _meeting_pairs(
 def _too_many(limit: int) -> InputError:
     return InputError(
         f"More than {limit:,} pairs of edges cross or touch, which is the limit. Check that the "
-        "coordinates belong to these nodes, in this order. If they do, raise --max-crossings."
+        "coordinates belong to these nodes, in this order. If they do, raise `max_crossings`."
     )
 
 

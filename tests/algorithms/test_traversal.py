@@ -42,7 +42,8 @@ def test_the_diameter_of_the_largest_component(seed):
 
 
 def test_a_matching_is_maximum(seed):
-    left, right = np.random.default_rng(seed).integers(10, size=(2, 3 + 2 * seed)) + [[0], [10]]
+    left, right = np.random.default_rng(seed).integers(10, size=(2, 3 + 2 * seed))
+    right += 10
     mate = traversal.maximum_matching(np.arange(20) >= 10, left, right)
     oracle = nx.Graph(np.column_stack([left, right]).tolist())
     pairs = {(v, int(mate[v])) for v in range(10) if mate[v] >= 0}
