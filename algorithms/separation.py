@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Ints
+from .arrays import Floats, Ints
 from .graph import Graph
 
 A = 0
@@ -19,3 +19,13 @@ def side_sizes(side: Ints) -> tuple[int, int, int]:
 def separates(graph: Graph, side: Ints) -> bool:
     """Whether no edge joins A and B."""
     return not np.any((side[graph.tails()] == A) & (side[graph.head] == B))
+
+
+def to_lighter_side(weights: Floats, load_a: float = 0, load_b: float = 0) -> Ints:
+    """A side for each part: heaviest first, to the side that is lighter so far. A wins ties."""
+    loads, side = [load_a, load_b], np.empty(len(weights), np.int8)
+    parts = np.argsort(-weights, kind="stable")
+    for part, weight in zip(parts.tolist(), weights[parts].tolist(), strict=True):
+        side[part] = lighter = A if loads[A] <= loads[B] else B
+        loads[lighter] += weight
+    return side

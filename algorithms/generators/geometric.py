@@ -9,14 +9,12 @@ from numpy.random import Generator
 from ..arrays import Floats
 from ..errors import InputError
 from ..graph import Graph, simple_edges
-from .delaunay import delaunay_edges
 from .noise import barrier_points
 from .points import SIDE, Points, distinct_points, in_unit_disk, uniform_points
 from .proximity import gabriel_edges, relative_neighborhood_edges
-from .pruning import pruned_edges
-from .sweep import sweep_edges
+from .pruning import pruned_edges, thinned
 from .synthetic import Synthetic
-from .thinning import thinned
+from .triangulations import delaunay_edges, sweep_edges
 
 _LATTICE_POINTS_PER_NODE = 16
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.random import Generator
 
+from .pruning import thinned
 from .synthetic import Synthetic
-from .thinning import thinned
 
 
 def square(nodes: int, rng: Generator) -> Synthetic:

@@ -77,6 +77,8 @@ def _perlin(x: float, y: float, salt: int) -> float:
     total = 0.0
     for corner in range(4):
         i, j = corner & 1, corner >> 1
+        # A hash of the cell corner, in 31 bits so that no product overflows. Its top three
+        # bits choose the gradient.
         mixed = ((column + i) * 0x2C1B3C6D + (row + j) * 0x297A2D39 + salt) & _WORD
         mixed = ((mixed ^ (mixed >> 15)) * 0x5BD1E995) & _WORD
         gradient = (((mixed ^ (mixed >> 13)) * 0x1B873593) & _WORD) >> 28

@@ -1,11 +1,15 @@
-"""Distinct random points on a lattice so fine that it hardly shows, yet keeps geometry exact."""
+"""Distinct random points on a lattice, and exact geometric tests on them in 64-bit integers.
+
+The lattice is so fine that it hardly shows.
+"""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..jit import leaf
 from .synthetic import Synthetic
 
 SIDE = 1 << 29
@@ -14,7 +18,7 @@ SIDE = 1 << 29
 Sampler = Callable[[int], tuple[Floats, Floats]]
 """Draws that many positions in the unit square."""
 
-_SPREADS = (
+_GAPS = (
     (16, 0x0000FFFF0000FFFF),
     (8, 0x00FF00FF00FF00FF),
     (4, 0x0F0F0F0F0F0F0F0F),
@@ -40,7 +44,8 @@ def distinct_points(sample: Sampler, count: int) -> Points:
     while len(x) < count:
         new_x, new_y = sample(count - len(x))
         x, y = np.concatenate([x, _snap(new_x)]), np.concatenate([y, _snap(new_y)])
-        _, first = np.unique(_spread(x) | (_spread(y) << 1), return_index=True)
+        # The bits of x and y, interleaved, are the place on the Z-order curve.
+        _, first = np.unique(_with_gaps(x) | (_with_gaps(y) << 1), return_index=True)
         x, y = x[first], y[first]
     return Points(x, y)
 
@@ -63,8 +68,47 @@ def _snap(position: Floats) -> Ints:
     return np.clip((position * SIDE).astype(np.int64), 0, SIDE - 1)
 
 
-def _spread(bits: Ints) -> Ints:
+def _with_gaps(bits: Ints) -> Ints:
     """Put a zero between every two bits."""
-    for shift, mask in _SPREADS:
+    for shift, mask in _GAPS:
         bits = (bits | (bits << shift)) & mask
     return bits
+
+
+_BITS = 30
+_MASK = (1 << _BITS) - 1
+
+wide: Any = np.int64
+"""Gives an index one type, so that the helpers it is passed to compile once."""
+
+
+@leaf
+def turn(x: Ints, y: Ints, a: int, b: int, c: int) -> int:
+    """Positive if `c` lies left of the line from `a` to `b`, and zero if on it."""
+    return (x[b] - x[a]) * (y[c] - y[a]) - (y[b] - y[a]) * (x[c] - x[a])
+
+
+@leaf
+def spread(x: Ints, y: Ints, a: int, b: int, c: int) -> int:
+    """Negative if `a` and `b` are more than a right angle apart as seen from `c`."""
+    return (x[a] - x[c]) * (x[b] - x[c]) + (y[a] - y[c]) * (y[b] - y[c])
+
+
+@leaf
+def in_circle(x: Ints, y: Ints, a: int, b: int, c: int, p: int) -> bool:
+    """Whether `p` is strictly inside the circle through the counter-clockwise `a`, `b`, `c`.
+
+    The determinant has up to 120 bits, so it is summed in three digits of base 2^30.
+    """
+    high = middle = low = 0
+    for _ in range(3):
+        dx, dy = x[a] - x[p], y[a] - y[p]
+        lift = dx * dx + dy * dy
+        area = (x[b] - x[p]) * (y[c] - y[p]) - (y[b] - y[p]) * (x[c] - x[p])
+        high += (lift >> _BITS) * (area >> _BITS)
+        middle += (lift >> _BITS) * (area & _MASK) + (lift & _MASK) * (area >> _BITS)
+        low += (lift & _MASK) * (area & _MASK)
+        a, b, c = b, c, a
+    middle += low >> _BITS
+    high += middle >> _BITS
+    return high > 0 or (high == 0 and ((middle | low) & _MASK) != 0)

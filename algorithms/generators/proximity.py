@@ -5,8 +5,7 @@ import numpy as np
 from ..arrays import Flags, Ints
 from ..graph import Graph
 from ..jit import kernel, leaf
-from .points import Points
-from .predicates import spread
+from .points import Points, spread
 
 
 def gabriel_edges(points: Points, delaunay: Graph) -> tuple[Ints, Ints]:

@@ -1,4 +1,7 @@
-"""Dropping the edges that have a short detour, shortest edge first (Born, 2025)."""
+"""Deleting edges while the graph stays connected: those with a short detour, or random ones.
+
+Pruning by detours, shortest edge first, follows Born (2025).
+"""
 
 import math
 
@@ -7,8 +10,8 @@ import numpy as np
 from ..arrays import Flags, Floats, Ints
 from ..graph import Graph
 from ..jit import kernel, leaf
-from .points import Points
-from .predicates import wide
+from .points import Points, wide
+from .synthetic import Synthetic
 
 
 def pruned_edges(points: Points, graph: Graph, stretch: float) -> tuple[Ints, Ints]:
@@ -119,3 +122,33 @@ def _pop(keys: Floats, nodes: Ints, size: int) -> None:
         keys[hole], nodes[hole] = keys[child], nodes[child]
         hole, child = child, 2 * child + 1
     keys[hole], nodes[hole] = keys[size], nodes[size]
+
+
+def thinned(whole: Synthetic, degree: float, rng: np.random.Generator) -> Synthetic:
+    """Delete edges in random order, sparing bridges, down to this average degree.
+
+    The edges that would be spared are those of the spanning tree that grows in the reverse order.
+    """
+    shuffled = rng.permutation(len(whole.u))
+    in_tree = np.zeros(len(shuffled), np.bool_)
+    leader = np.arange(whole.node_count, dtype=np.int32)
+    _mark_spanning_tree(whole.u[shuffled], whole.v[shuffled], leader, in_tree)
+    beyond_tree = max(0, round(degree * whole.node_count / 2) - int(in_tree.sum()))
+    keep = np.ones(len(shuffled), np.bool_)
+    keep[shuffled[~in_tree][beyond_tree:]] = False
+    return whole._replace(u=whole.u[keep], v=whole.v[keep])
+
+
+@kernel
+def _mark_spanning_tree(u: Ints, v: Ints, leader: Ints, in_tree: Flags) -> None:
+    """Kruskal's algorithm, on Rem's union-find. With igraph's, generating takes far longer."""
+    for edge in range(len(u)):
+        a, b = u[edge], v[edge]
+        while leader[a] != leader[b]:
+            if leader[a] > leader[b]:
+                a, b = b, a
+            above = leader[a]
+            leader[a] = leader[b]
+            if above == a:
+                in_tree[edge] = True
+            a = above

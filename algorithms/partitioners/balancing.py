@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..arrays import Flags, Ints
+from ..components import components
 from ..graph import Graph
 from ..jit import kernel
-from ..separation import SEPARATOR, A, B, side_sizes
-from .pieces import components
+from ..separation import SEPARATOR, A, B, side_sizes, to_lighter_side
 
 
 def side_limit(node_count: int, balance: float) -> int:
@@ -19,14 +19,9 @@ def side_limit(node_count: int, balance: float) -> int:
 
 def pack_sides(graph: Graph, removed: Flags) -> Ints:
     """Give each remaining component, largest first, to the side that is smaller so far."""
-    parts = components(graph, removed)
-    sizes = np.diff(parts.start)
-    loads, choice = [0, 0], np.empty(len(sizes), np.int8)
-    for component in np.argsort(-sizes, kind="stable").tolist():
-        choice[component] = smaller = A if loads[A] <= loads[B] else B
-        loads[smaller] += int(sizes[component])
+    parts = components(graph, ~removed)
     side = np.full(graph.node_count, SEPARATOR, np.int8)
-    side[parts.nodes] = np.repeat(choice, sizes)
+    side[parts.nodes] = parts.spread(to_lighter_side(np.diff(parts.start)))
     return side
 
 

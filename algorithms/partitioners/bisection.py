@@ -1,7 +1,7 @@
 """Separators and orders from a function that bisects by edges, as those of METIS and KaHIP do.
 
-A separator is a minimum vertex cover of the cut. The function sees only simple, connected graphs
-that are neither tiny nor cliques.
+A separator is a minimum vertex cover of the cut, by König's theorem. The function sees only simple,
+connected graphs that are neither tiny nor cliques.
 """
 
 from collections.abc import Callable
@@ -11,12 +11,11 @@ import numpy as np
 from ..arrays import Ints, Progress, no_progress
 from ..elimination.limits import check_balance
 from ..graph import Graph
-from ..separation import SEPARATOR, A, side_sizes
+from ..jit import kernel, leaf
+from ..separation import SEPARATOR, A, B, side_sizes
 from .balancing import fits, pack_sides, rebalance, side_limit
-from .cover import cover_cut
 from .dissect import dissect
-from .pieces import Piece, components, is_clique
-from .tiny import order_tiny, unordered
+from .pieces import Piece, is_clique, order_tiny, subgraphs, unordered
 
 Bisect = Callable[[Graph, float, int], Ints]
 """Given a graph, the share that a block should not exceed and a seed: each node's block, 0 or 1."""
@@ -55,7 +54,7 @@ def bisection_separation(
     side = pack_sides(graph, np.zeros(graph.node_count, np.bool_))
     if fits(side, limit):
         return side
-    parts = components(graph)
+    parts = subgraphs(graph)
     largest = int(np.diff(parts.start).argmax())
     nodes, piece = parts.members(largest), parts.graph(largest)
 
@@ -74,7 +73,7 @@ def bisection_separation(
 
 def order_by_component(graph: Graph, order_of: Callable[[Graph], Ints], progress: Progress) -> Ints:
     """An order in which `order_of` arranges each component that is neither tiny nor a clique."""
-    parts = components(graph)
+    parts = subgraphs(graph)
     order = order_tiny(parts)
     for start, piece in unordered(parts):
         span = order[start : start + piece.node_count]
@@ -100,3 +99,86 @@ def _exhaustive_cut(piece: Graph, share: float) -> Ints:
     by_size = subsets[np.argsort(subsets.sum(axis=1), kind="stable")]
     sides = (pack_sides(piece, removed) for removed in by_size)
     return next(side for side in sides if fits(side, side_limit(n, share)))
+
+
+def cover_cut(graph: Graph, block: Ints) -> Ints:
+    """The sides of a bisection. Of all minimum covers, this takes most from the larger block."""
+    side = np.array(block, np.int8)
+    larger = B if 2 * np.count_nonzero(side) > len(side) else A
+    _cover(graph.first_out, graph.head, side, larger)
+    return side
+
+
+@kernel
+def _cover(first_out: Ints, head: Ints, side: Ints, left: int) -> None:
+    """A maximum matching of the cut, compiled since a dissection needs one for every piece.
+
+    In a phase, `source` is the left node from which a right one was reached, and `root` the
+    unmatched node whose tree holds a left one. The last phase finds no path.
+    """
+    n = len(side)
+    mate, source, root = np.empty(n, np.int32), np.empty(n, np.int32), np.empty(n, np.int32)
+    border, queue = np.empty(n, np.int32), np.empty(n, np.int32)
+    phase_seen = np.empty(n, np.int32)
+    count = 0
+    for v in range(n):
+        mate[v] = phase_seen[v] = -1
+        for arc in range(first_out[v], first_out[v + 1]):
+            if side[v] == left and side[head[arc]] != left:
+                border[count] = v
+                count += 1
+                break
+    phase = -1
+    grown = True
+    while grown:
+        phase += 1
+        end = 0
+        for index in range(count):
+            if mate[border[index]] < 0:
+                queue[end] = root[border[index]] = border[index]
+                end += 1
+        grown = _augment(first_out, head, side, mate, source, root, phase_seen, phase, queue, end)
+    # Each matched edge gives its right end if the last search reached it, and else its left end.
+    for index in range(count):
+        v = border[index]
+        if mate[v] >= 0:
+            side[mate[v] if phase_seen[mate[v]] == phase else v] = SEPARATOR
+
+
+@leaf
+def _augment(
+    first_out: Ints,
+    head: Ints,
+    side: Ints,
+    mate: Ints,
+    source: Ints,
+    root: Ints,
+    phase_seen: Ints,
+    phase: int,
+    queue: Ints,
+    end: int,
+) -> bool:
+    """Grow alternating trees from the unmatched nodes in the queue; each may flip one path."""
+    grown = False
+    front = 0
+    while front < end:
+        v = queue[front]
+        front += 1
+        for arc in range(first_out[v], first_out[v + 1]):
+            w = head[arc]
+            if side[w] == side[v] or phase_seen[w] == phase or mate[root[v]] >= 0:
+                continue
+            phase_seen[w] = phase
+            source[w] = v
+            if mate[w] >= 0:
+                root[mate[w]] = root[v]
+                queue[end] = mate[w]
+                end += 1
+                continue
+            grown = True
+            while w >= 0:
+                released = mate[source[w]]
+                mate[source[w]] = w
+                mate[w] = source[w]
+                w = released
+    return grown

@@ -10,8 +10,7 @@ from ..arrays import Flags, Floats, Ints, Progress, no_progress
 from ..elimination.limits import check_balance
 from ..errors import InputError
 from ..graph import Graph
-from .pieces import Components, Piece, components
-from .tiny import order_tiny, unordered
+from .pieces import Piece, Subgraphs, order_tiny, subgraphs, unordered
 
 Separator = Callable[[Piece], Any]
 """Gives a piece's separator: as local node numbers, or as one flag for each node."""
@@ -37,7 +36,7 @@ def dissect(
     """
     check_balance(balance)
     work = _Dissection(graph.node_count, balance)
-    work.place(components(graph), 0, graph.node_count)
+    work.place(subgraphs(graph), 0, graph.node_count)
     total, done, poor = _effort(graph.node_count), 0.0, 0
     while work.pending:
         begin, piece_graph = work.pending.pop()
@@ -48,7 +47,7 @@ def dissect(
         # The function gets copies: the kernels would read out of bounds if it changed the graph.
         given = Graph(piece_graph.first_out.copy(), piece_graph.head.copy())
         removed = _flags(separator(Piece(given, *positions, nodes, piece_seed, balance)), size)
-        parts = components(piece_graph, removed)
+        parts = subgraphs(piece_graph, ~removed)
         poor += len(parts.start) == 2 and len(parts.nodes) > _POOR_SHARE * size
         done += _effort(size) - work.place(parts, begin, size, removed)
         progress(min(done / total, 1.0))
@@ -68,9 +67,7 @@ class _Dissection:
         self.pending: list[tuple[int, Graph]] = []
         self.balance = balance
 
-    def place(
-        self, parts: Components, begin: int, size: int, removed: Flags | None = None
-    ) -> float:
+    def place(self, parts: Subgraphs, begin: int, size: int, removed: Flags | None = None) -> float:
         """Lay out the components and then the separator. Returns the effort that is left."""
         nodes = self.order[begin : begin + size]
         arrangement = order_tiny(parts, self.balance)

@@ -12,10 +12,9 @@ from ..graph import Graph
 from ..separation import SEPARATOR, A, side_sizes
 from .balancing import fits, pack_sides, rebalance, side_limit
 from .bindings import SMALLEST_INPUT, bisect, load_library, metis_order
-from .cover import cover_cut
+from .bisection import cover_cut
 from .dissect import dissect
-from .pieces import Piece, components, is_clique
-from .tiny import order_tiny, unordered
+from .pieces import Piece, is_clique, order_tiny, subgraphs, unordered
 
 # The largest share of a block that gave each library's best orders on road networks.
 _BEST_SHARE = {"metis": 0.6, "kahip": 0.7}
@@ -54,7 +53,7 @@ def library_separation(name: str, graph: Graph, *, balance: float = 2 / 3, seed:
     side = pack_sides(graph, np.zeros(graph.node_count, np.bool_))
     if fits(side, limit):
         return side
-    parts = components(graph)
+    parts = subgraphs(graph)
     largest = int(np.diff(parts.start).argmax())
     nodes, piece = parts.members(largest), parts.graph(largest)
 
@@ -72,7 +71,7 @@ def library_separation(name: str, graph: Graph, *, balance: float = 2 / 3, seed:
 
 
 def _metis_dissection(graph: Graph, seed: int, progress: Progress) -> Ints:
-    parts = components(graph)
+    parts = subgraphs(graph)
     order = order_tiny(parts)
     for start, piece in unordered(parts):
         span = order[start : start + piece.node_count]

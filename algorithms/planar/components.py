@@ -1,30 +1,11 @@
-"""Connected components, and the short form of a separation that builds on them."""
-
-from typing import NamedTuple
+"""The short form of a separation: its separator, and one anchor in each component of side A."""
 
 import numpy as np
 
-from ..arrays import Flags, Ints
+from ..arrays import Ints
+from ..components import components
 from ..graph import Graph
-from ..jit import kernel
 from ..separation import SEPARATOR, A, B
-
-
-class Components(NamedTuple):
-    """Component `i` is `nodes[start[i]:start[i + 1]]`, in BFS order from its lowest node."""
-
-    nodes: Ints
-    start: Ints
-
-    def spread(self, values: Ints) -> Ints:
-        """One value for each component, repeated for each entry of `nodes`."""
-        return np.repeat(values, np.diff(self.start))
-
-
-def components(graph: Graph, among: Flags | None = None) -> Components:
-    """The components of the graph, or of the subgraph that some nodes induce."""
-    unseen = np.ones(graph.node_count, np.bool_) if among is None else among.copy()
-    return Components(*_components(graph.first_out, graph.head, unseen))
 
 
 def anchors_of(graph: Graph, side: Ints) -> Ints:
@@ -42,28 +23,3 @@ def sides_from_anchors(graph: Graph, separator: Ints, anchors: Ints) -> Ints:
     if len(parts.nodes):
         side[parts.nodes] = parts.spread(np.minimum.reduceat(side[parts.nodes], parts.start[:-1]))
     return side
-
-
-@kernel
-def _components(first_out: Ints, head: Ints, unseen: Flags) -> tuple[Ints, Ints]:
-    nodes = np.empty(len(unseen), np.int32)
-    start = np.empty(len(unseen) + 1, np.int32)
-    count = done = end = 0
-    for source in range(len(unseen)):
-        if not unseen[source]:
-            continue
-        start[count] = end
-        count += 1
-        unseen[source] = False
-        nodes[end] = source
-        end += 1
-        while done < end:
-            node = nodes[done]
-            done += 1
-            for arc in range(first_out[node], first_out[node + 1]):
-                if unseen[head[arc]]:
-                    unseen[head[arc]] = False
-                    nodes[end] = head[arc]
-                    end += 1
-    start[count] = end
-    return nodes[:end], start[: count + 1]

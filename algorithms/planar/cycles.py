@@ -13,7 +13,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..jit import kernel, leaf
 from ..separation import SEPARATOR, A, B
-from .goal import FIRST, INVALID, Goal, score
+from .problem import FIRST, INVALID, Goal, score
 from .trees import Tree
 
 
@@ -76,11 +76,12 @@ def _walk(
         np.empty(most, np.int32),
     )
     cost_then, weight_then = np.empty(most, np.int32), np.empty(most, np.float64)
-    gone_then = np.empty(most, np.float64)
+    behind_then = np.empty(most, np.float64)
     closer[0], top[0] = -1, 0
+    # The walk has left `left` nodes of weight `behind` for good; `left_at` numbers them in turn.
     left_at = np.full(n, n, np.int32)
     opened = level = left = 0
-    gone = 0.0
+    behind = 0.0
     best, best_dart, best_joins, best_from, best_to = INVALID, -1, 0, 0, 0
     v, dart = root, int(first_out[root])
     for _ in range(len(head)):
@@ -95,21 +96,22 @@ def _walk(
             top[opened] = min(top[opened], level)
             left_at[v] = left
             left += 1
-            gone += weight[v]
+            behind += weight[v]
             v, dart = w, back
         elif closer[opened] != dart:
             opened += 1
             closer[opened], top[opened], left_then[opened] = back, level, left
             cost_then[opened], weight_then[opened] = path_cost[level + 1], path_weight[level + 1]
-            gone_then[opened] = gone
+            behind_then[opened] = behind
         else:
             apex = top[opened]
             first_path = weight_then[opened] - path_weight[apex + 1]
-            inside = gone - gone_then[opened] - first_path
+            inside = behind - behind_then[opened] - first_path
             outside = total - inside - first_path - (path_weight[level + 1] - path_weight[apex])
             if inside <= goal.limit and outside <= goal.limit:
                 size = around.size + int(cost_then[opened] - path_cost[apex + 1])
                 size += int(path_cost[level + 1] - path_cost[apex])
+                # Bit 0 of `joins` puts the inner part with the inside, and bit 1 the outer part.
                 for joins in range(4):
                     moved = around.inner * (joins & 1) + around.outer * (joins >> 1)
                     rest = outside + around.inner + around.outer - moved

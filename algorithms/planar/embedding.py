@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..components import components
+from ..elimination.permutation import inverse
 from ..errors import InputError
 from ..graph import Graph
 from ..jit import kernel
 from ..planarization.rotation import rotation_from_positions
-from .components import components
 from .darts import Embedding, is_planar
 
 
@@ -35,8 +36,7 @@ def embed(
         raise _not_planar()
     listed = graph if rotation is None else Graph(graph.first_out, rotation)
     nodes, start = components(listed)
-    local = np.empty(n, np.int32)
-    local[nodes] = np.arange(n, dtype=np.int32)
+    local = inverse(nodes)
     near = Graph(*_renumber(*listed, nodes, local))
 
     def attempt(head: Ints) -> PlaneGraph | None:

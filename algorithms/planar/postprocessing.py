@@ -6,7 +6,8 @@ from ..arrays import Flags, Floats, Ints
 from ..graph import Graph
 from ..jit import kernel
 from ..separation import SEPARATOR, A, B
-from .goal import Goal
+from ..traversal import maximum_matching, reachable
+from .problem import Goal
 
 
 def postprocess(
@@ -73,39 +74,16 @@ def _deficient_sets(count: int, left: Ints, right: Ints) -> list[Flags]:
 
     They are the internal nodes of a maximum matching, and those with the residual ones.
     """
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import maximum_bipartite_matching
-
     names, right = np.unique(right, return_inverse=True)
-    matrix = csr_array((np.ones(len(left), np.int8), (left, right)), shape=(count, len(names)))
-    mate = maximum_bipartite_matching(matrix, perm_type="column").astype(np.int32)
-    matched = np.flatnonzero(mate >= 0)
-    if len(matched) == count:
+    right, is_right = right + count, np.arange(count + len(names)) >= count
+    mate = maximum_matching(is_right, left, right)
+    free = mate < 0
+    if not free[:count].any():
         return []
-    mate = np.concatenate([np.where(mate >= 0, mate + count, -1), np.full(len(names), -1)])
-    mate[mate[matched]] = matched
-    bipartite = Graph.from_arcs(len(mate), left, right + count)
-    internal = _alternate(*bipartite, mate.astype(np.int32), 0, count)
-    external = _alternate(*bipartite, mate.astype(np.int32), count, len(mate))
+    # An alternating path from a free left node goes right by any edge, and left by a matched one.
+    # One from a free right node takes the same arcs backwards.
+    matched = np.flatnonzero(is_right & ~free)
+    tail, head = np.append(left, matched), np.append(right, mate[matched])
+    internal = reachable(len(mate), tail, head, np.flatnonzero(free & ~is_right))
+    external = reachable(len(mate), head, tail, np.flatnonzero(free & is_right))
     return [internal[:count], ~external[:count]]
-
-
-@kernel
-def _alternate(first_out: Ints, head: Ints, mate: Ints, begin: int, end: int) -> Flags:
-    """The nodes on alternating paths from the unmatched nodes from `begin` to before `end`."""
-    reached, stack = np.zeros(len(mate), np.bool_), np.empty(len(mate), np.int32)
-    pending = 0
-    for v in range(begin, end):
-        if mate[v] < 0:
-            reached[v], stack[pending] = True, v
-            pending += 1
-    while pending:
-        pending -= 1
-        v = stack[pending]
-        for arc in range(first_out[v], first_out[v + 1]):
-            w = head[arc]
-            if not reached[w]:
-                reached[w] = reached[mate[w]] = True
-                stack[pending] = mate[w]
-                pending += 1
-    return reached

@@ -6,14 +6,13 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..errors import InputError
-from ..separation import A, B
+from ..separation import A, B, to_lighter_side
 from .cycles import best_cycle
 from .darts import Embedding
 from .embedding import PlaneGraph
-from .goal import Found, Goal
-from .growing import Problem, cycle_tree, level_tree
+from .levels import djidjev, level_separator, lipton_tarjan
 from .options import PlanarOptions
-from .phases import djidjev, level_separator, lipton_tarjan
+from .problem import Found, Goal, Problem, cycle_tree, level_tree
 from .simple_cycle import simple_cycle
 
 
@@ -84,18 +83,12 @@ class PlanarSeparator:
             )
         if len(weight) == len(self.weight):
             return found
-        side = self._pack(np.bincount(found.side, weight, minlength=3).tolist())
+        loads = np.bincount(found.side, weight, minlength=3).tolist()
+        choice = np.zeros(len(self._loads), np.int8)
+        choice[~self._heavy] = to_lighter_side(self._loads[~self._heavy], loads[A], loads[B])
+        side = np.repeat(choice, np.diff(self._start))
         side[begin:end] = found.side
         return found._replace(side=side)
-
-    def _pack(self, loads: list[float]) -> Ints:
-        others = np.flatnonzero(~self._heavy)
-        others = others[np.argsort(-self._loads[others], kind="stable")]
-        choice = np.zeros(len(self._loads), np.int8)
-        for component, load in zip(others.tolist(), self._loads[others].tolist(), strict=True):
-            choice[component] = lighter = A if loads[A] <= loads[B] else B
-            loads[lighter] += load
-        return np.repeat(choice, np.diff(self._start))
 
 
 def _component(embedding: Embedding, begin: int, end: int) -> Embedding:

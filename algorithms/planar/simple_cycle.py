@@ -18,8 +18,7 @@ from ..jit import kernel
 from ..separation import SEPARATOR, A, B
 from .cycles import Cycle, best_cycle
 from .darts import faces
-from .goal import FIRST, INVALID, Found, Goal, Score, score
-from .growing import Problem, cycle_tree
+from .problem import FIRST, INVALID, Found, Goal, Problem, Score, cycle_tree, score
 from .trees import Tree
 
 

@@ -76,6 +76,7 @@ def cotree(tree: Tree) -> tuple[Tree, Ints]:
 
 @kernel
 def _search(first_out: Ints, head: Ints, root: int) -> tuple[Ints, Ints, Ints]:
+    """Not igraph's BFS: this runs for every root and piece, in dart order, and keeps the darts."""
     n = len(first_out) - 1
     nodes, entry = np.empty(n, np.int32), np.empty(n, np.int32)
     level = np.full(n, -1, np.int32)

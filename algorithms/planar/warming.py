@@ -8,10 +8,10 @@ import numpy as np
 from ..arrays import Floats
 from ..graph import Graph
 from .embedding import embed
-from .goal import Goal
 from .levels import Levels, best_pair
 from .options import PlanarOptions
 from .postprocessing import postprocess
+from .problem import Goal
 from .separate import separate_connected
 from .trees import bfs_tree
 

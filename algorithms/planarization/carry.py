@@ -7,14 +7,13 @@ that planarizing has changed can lie on one. The cuts are computed on those edge
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csgraph, csr_array
 
 from ..arrays import Flags, Ints, Progress, no_progress
 from ..graph import Graph
 from ..separation import SEPARATOR, A, B
+from ..traversal import component_labels, minimum_vertex_cut
 from .origins import Origins
 from .paths import pair_keys
-from .vertex_cut import minimum_vertex_cut
 
 
 class Pieces(NamedTuple):
@@ -56,9 +55,7 @@ def carry_separation(origins: Origins, side: Ints, within: Flags | None = None) 
 
 def in_cut_component(graph: Graph, side: Ints) -> Flags:
     """Whether each node's component holds a node of the separator."""
-    shape = (graph.node_count, graph.node_count)
-    matrix = csr_array((np.ones(len(graph.head), np.int8), graph.head, graph.first_out), shape)
-    component = csgraph.connected_components(matrix, directed=False)[1]
+    component = component_labels(graph)
     return np.isin(component, component[side == SEPARATOR])
 
 

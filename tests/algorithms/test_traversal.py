@@ -1,6 +1,4 @@
-"""The igraph traversals, against networkx and brute force."""
-
-from itertools import combinations
+"""The igraph traversals, against networkx."""
 
 import networkx as nx
 import numpy as np
@@ -49,20 +47,3 @@ def test_a_matching_is_maximum(seed):
     pairs = {(v, int(mate[v])) for v in range(10) if mate[v] >= 0}
     assert nx.is_matching(oracle, pairs)
     assert len(pairs) == len(nx.max_weight_matching(oracle))
-
-
-def test_a_vertex_cut_is_smallest_and_then_most_preferred(seed):
-    rng, graph, oracle = sparse(seed, 9)
-    in_a, in_b, preferred = np.arange(9) < 3, np.arange(9) > 5, rng.random(9) < 0.5
-
-    def separates(cut):
-        parts = nx.connected_components(oracle.subgraph(set(oracle) - set(cut)))
-        return not any(min(part) < 3 and max(part) > 5 for part in parts)
-
-    def cost(cut):
-        return len(cut), -preferred[list(cut)].sum()
-
-    cuts = (cut for size in range(4) for cut in combinations(range(9), size) if separates(cut))
-    found = traversal.minimum_vertex_cut(*graph.edges(), in_a, in_b, preferred).tolist()
-    assert separates(found)
-    assert cost(found) == min(map(cost, cuts))

@@ -9,13 +9,12 @@ import numpy as np
 import pytest
 import scipy.spatial
 
-from roadsep.algorithms.generators.delaunay import delaunay_edges
 from roadsep.algorithms.generators.families import generate
 from roadsep.algorithms.generators.noise import NoiseField
 from roadsep.algorithms.generators.points import SIDE, Points, distinct_points, uniform_points
 from roadsep.algorithms.generators.proximity import gabriel_edges, relative_neighborhood_edges
 from roadsep.algorithms.generators.pruning import pruned_edges
-from roadsep.algorithms.generators.sweep import sweep_edges
+from roadsep.algorithms.generators.triangulations import delaunay_edges, sweep_edges
 from roadsep.algorithms.graph import Graph
 
 pytestmark = pytest.mark.nojit

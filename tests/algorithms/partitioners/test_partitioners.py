@@ -8,21 +8,20 @@ from order_oracles import SHAPES, graph_of, random_case, to_networkx
 
 from roadsep.algorithms.elimination.hierarchy import separator_hierarchy
 from roadsep.algorithms.elimination.tree import elimination_tree
-from roadsep.algorithms.partitioners import bindings
 from roadsep.algorithms.partitioners.balancing import rebalance, side_limit
-from roadsep.algorithms.partitioners.cover import cover_cut
+from roadsep.algorithms.partitioners.bisection import cover_cut
 from roadsep.algorithms.partitioners.dissect import dissect
-from roadsep.algorithms.partitioners.libraries import library_order, library_separation
 from roadsep.algorithms.separation import SEPARATOR, separates, side_sizes
-from roadsep.graphdb import InputError, RoadsepError
+from roadsep.graphdb import InputError, RoadsepError, partitioners
+from roadsep.graphdb.partitioners import library_order, library_separation
 from support import grid_network
 
 
 @pytest.fixture(params=["metis", "kahip"])
 def library(request, monkeypatch):
     """A library's name. Whatever is passed to the library is checked first."""
-    pytest.importorskip(bindings.LIBRARIES[request.param])
-    run = bindings._run
+    pytest.importorskip(partitioners.LIBRARIES[request.param])
+    run = partitioners._run
 
     def guarded(job, graph, *arguments):
         seen = to_networkx(graph)
@@ -30,7 +29,7 @@ def library(request, monkeypatch):
         assert nx.number_of_selfloops(seen) == 0 and 2 * len(seen.edges) == len(graph.head)
         return run(job, graph, *arguments)
 
-    monkeypatch.setattr(bindings, "_run", guarded)
+    monkeypatch.setattr(partitioners, "_run", guarded)
     return request.param
 
 
@@ -144,14 +143,14 @@ def test_a_grid_gets_a_good_order_that_the_seed_decides(library, balance):
 def test_a_child_process_gives_the_same_answer(library, monkeypatch):
     graph = grid_network(5).graph()
     here = library_order(library, graph, seed=5)
-    monkeypatch.setattr(bindings, "_JOBS", {job: (None, 0) for job in bindings._JOBS})
+    monkeypatch.setattr(partitioners, "_JOBS", {job: (None, 0) for job in partitioners._JOBS})
     assert np.array_equal(library_order(library, graph, seed=5), here)
 
 
 def test_a_child_process_that_dies_gives_a_message(monkeypatch):
-    monkeypatch.setitem(bindings._JOBS, "unknown job", (None, 0))
+    monkeypatch.setitem(partitioners._JOBS, "unknown job", (None, 0))
     with pytest.raises(RoadsepError, match="25 nodes failed"):
-        bindings._run("unknown job", grid_network(5).graph())
+        partitioners._run("unknown job", grid_network(5).graph())
 
 
 def test_a_missing_library_gives_the_install_command(monkeypatch):

@@ -22,7 +22,6 @@ from roadsep.algorithms.planar import simple_cycle as simple_module
 from roadsep.algorithms.planar.cycles import best_cycle
 from roadsep.algorithms.planar.darts import faces
 from roadsep.algorithms.planar.embedding import embed
-from roadsep.algorithms.planar.goal import Goal
 from roadsep.algorithms.planar.options import (
     BFS_ORDERS,
     CRITERIA,
@@ -30,6 +29,7 @@ from roadsep.algorithms.planar.options import (
     planar_options,
 )
 from roadsep.algorithms.planar.ordering import planar_order
+from roadsep.algorithms.planar.problem import Goal
 from roadsep.algorithms.planar.separate import PlanarSeparator
 from roadsep.algorithms.planar.trees import bfs_tree
 from roadsep.algorithms.planar.triangulation import triangulate
@@ -227,7 +227,7 @@ def test_components_that_balance_need_no_separator():
 
 @pytest.mark.parametrize("weight", [[0, 0, 0], [1, -1, 1], [1, np.inf, 1], [1, np.nan, 1]])
 def test_bad_weights_are_refused(weight):
-    with pytest.raises(InputError, match="--unweighted"):
+    with pytest.raises(InputError, match="`unweighted=True`"):
         PlanarSeparator(embed(from_networkx(nx.path_graph(3))), planar_options("level"), weight)
 
 

@@ -15,8 +15,8 @@ from roadsep.algorithms.planarization.carry import (
     in_cut_component,
 )
 from roadsep.algorithms.planarization.origins import Origins
-from roadsep.algorithms.planarization.vertex_cut import minimum_vertex_cut
 from roadsep.algorithms.separation import SEPARATOR, A, B
+from roadsep.algorithms.traversal import minimum_vertex_cut
 from roadsep.graphdb.planarization.compute import planarize_network
 
 

@@ -8,7 +8,7 @@ import shapely
 from drawings import assert_plane, brute_force, drawing, lattice_network, rounded_steps, segments
 
 from roadsep.algorithms.errors import InputError
-from roadsep.algorithms.planarization import candidates
+from roadsep.algorithms.planarization import contacts as contacts_module
 from roadsep.graphdb import Network
 from roadsep.graphdb.planarization.compute import planarize_network
 from support import random_network
@@ -64,8 +64,8 @@ def test_small_integer_grids_agree_with_exact_fractions(side):
 
 @pytest.mark.nojit
 def test_several_groups_and_batches_agree_with_exact_fractions(monkeypatch):
-    monkeypatch.setattr(candidates, "_PAIRS_PER_BATCH", 1)
-    monkeypatch.setattr(candidates, "_SMALLEST_BATCH", 2)
+    monkeypatch.setattr(contacts_module, "_PAIRS_PER_BATCH", 1)
+    monkeypatch.setattr(contacts_module, "_SMALLEST_BATCH", 2)
     assert_matches_brute_force(lattice_network(1, side=5, nodes=24, arcs=44))
 
 
@@ -233,7 +233,7 @@ def test_the_limit_is_exact():
     network = random_network(0, 50, 60)
     pairs = planarize_network(network).planarization.counts.crossing_pairs
     planarize_network(network, max_crossings=pairs)
-    with pytest.raises(InputError, match=f"More than {pairs - 1} pairs .* --max-crossings"):
+    with pytest.raises(InputError, match=f"More than {pairs - 1} pairs .* `max_crossings`"):
         planarize_network(network, max_crossings=pairs - 1)
     with pytest.raises(InputError, match="at least 0"):
         planarize_network(network, max_crossings=-1)

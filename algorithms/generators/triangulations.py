@@ -1,15 +1,15 @@
-"""The exact Delaunay triangulation, by insertion and flips (Lawson, 1977), in 48 bytes a point.
+"""Exact triangulations of lattice points: Delaunay's, and the one that a sweep leaves.
 
-Side `3t + i` of triangle `t` runs counter-clockwise from `corner[3t + i]`, and `twin` is the same
-edge in the triangle beyond. Each hull edge has a triangle with a corner at infinity.
+Delaunay's is built by insertion and flips (Lawson, 1977), in 48 bytes a point. Side `3t + i` of
+triangle `t` runs counter-clockwise from `corner[3t + i]`, and `twin` is the same edge in the
+triangle beyond. Each hull edge has a triangle with a corner at infinity.
 """
 
 import numpy as np
 
 from ..arrays import Ints
 from ..jit import kernel, leaf
-from .points import Points
-from .predicates import in_circle, spread, turn, wide
+from .points import Points, in_circle, spread, turn, wide
 
 _INFINITY = -1
 _ROUND_GROWTH = 8
@@ -96,6 +96,7 @@ def _locate(x: Ints, y: Ints, corner: Ints, twin: Ints, first: int, point: int) 
             side += 1
             continue
         side = first = twin[side] - twin[side] % 3
+        # Infinity is -1, all bits set, so it survives the OR.
         if (corner[first] | corner[first + 1] | corner[first + 2]) == _INFINITY:
             break
     return first
@@ -150,3 +151,31 @@ def _flip(corner: Ints, twin: Ints, side: int, beyond: int) -> None:
 def _glue(twin: Ints, side: int, other: int) -> None:
     twin[side] = other
     twin[other] = side
+
+
+def sweep_edges(points: Points) -> tuple[Ints, Ints]:
+    """Join each point to all that it sees of the hull of the points before it."""
+    sequence = np.lexsort((points.y, points.x)).astype(np.int32)
+    u, v = [sequence[:-1]], [sequence[1:]]
+    for sign in (1, -1):
+        left, right, chain = (np.empty_like(sequence) for _ in range(3))
+        count = _sweep_chain(*points, sequence, sign, chain, left, right)
+        u.append(left[:count])
+        v.append(right[:count])
+    return np.concatenate(u), np.concatenate(v)
+
+
+@kernel
+def _sweep_chain(
+    x: Ints, y: Ints, sequence: Ints, sign: int, chain: Ints, left: Ints, right: Ints
+) -> int:
+    """Keep the upper (sign 1) or lower hull. Each point that leaves it is covered by an edge."""
+    size = count = 0
+    for point in sequence:
+        while size >= 2 and sign * turn(x, y, chain[size - 2], chain[size - 1], point) > 0:
+            size -= 1
+            left[count], right[count] = chain[size - 1], point
+            count += 1
+        chain[size] = point
+        size += 1
+    return count

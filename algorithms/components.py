@@ -1,0 +1,57 @@
+"""The one compiled search for components. Whole-graph traversals are in `traversal.py`.
+
+It is here for inner loops: a dissection calls it for each piece, and a run from many roots for each
+separation, where converting the graph for igraph would cost many times the search. An embedding
+also needs the BFS order that follows its rotation, whereas igraph visits neighbours by number.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Flags, Ints
+from .graph import Graph
+from .jit import kernel
+
+
+class Components(NamedTuple):
+    """Component `i` is `nodes[start[i]:start[i + 1]]`, in BFS order from its lowest node."""
+
+    nodes: Ints
+    start: Ints
+
+    def spread(self, values: Ints) -> Ints:
+        """One value for each component, repeated for each entry of `nodes`."""
+        return np.repeat(values, np.diff(self.start))
+
+
+def components(graph: Graph, among: Flags | None = None) -> Components:
+    """The components of the graph, or of the subgraph that some nodes induce."""
+    unseen = np.ones(graph.node_count, np.bool_) if among is None else among.copy()
+    return Components(*_components(graph.first_out, graph.head, unseen))
+
+
+@kernel
+def _components(first_out: Ints, head: Ints, unseen: Flags) -> tuple[Ints, Ints]:
+    """`nodes` is the queue too: those before `done` are scanned, and those up to `end` wait."""
+    nodes = np.empty(len(unseen), np.int32)
+    start = np.empty(len(unseen) + 1, np.int32)
+    count = done = end = 0
+    for source in range(len(unseen)):
+        if not unseen[source]:
+            continue
+        start[count] = end
+        count += 1
+        unseen[source] = False
+        nodes[end] = source
+        end += 1
+        while done < end:
+            node = nodes[done]
+            done += 1
+            for arc in range(first_out[node], first_out[node + 1]):
+                if unseen[head[arc]]:
+                    unseen[head[arc]] = False
+                    nodes[end] = head[arc]
+                    end += 1
+    start[count] = end
+    return nodes[:end], start[: count + 1]
