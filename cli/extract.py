@@ -1,13 +1,14 @@
 """The extract command."""
 
 import re
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperCommand
 
-from .app import CountryOption, DbOption, GraphArgument, ReplaceOption, app, writing
+from ..graphdb.graphs.extract import ExtractOptions
+from .app import DbOption, GraphArgument, ReplaceOption, app, writing
+from .options import with_options
 from .terminal import err, print_table
 
 _NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?,?", re.IGNORECASE)
@@ -26,41 +27,20 @@ class _BoxCommand(TyperCommand):
 
 
 @app.command(cls=_BoxCommand)
+@with_options(ExtractOptions, metavars={"polygon": "FILE"})
 def extract(
     graph: GraphArgument,
     name: Annotated[str, typer.Option(help="The new graph's name.")],
-    largest_component: Annotated[
-        bool, typer.Option("--largest-component", help="Keep the largest connected component.")
-    ] = False,
-    contract_chains: Annotated[
-        bool, typer.Option("--contract-chains", help="Keep only junctions and dead ends.")
-    ] = False,
     bbox: Annotated[
         str | None,
         typer.Option(
-            metavar="WEST,SOUTH,EAST,NORTH",
-            help="Keep the nodes in this box. WEST above EAST crosses the antimeridian.",
+            metavar="WEST,SOUTH,EAST,NORTH", help=ExtractOptions.described()["bbox"].about.help
         ),
     ] = None,
-    polygon: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE",
-            help="Keep the nodes in these polygons: GeoJSON, GeoParquet, GeoPackage, Shapefile "
-            "or .poly. Polygons with several names give one graph NAME-label for each.",
-        ),
-    ] = None,
-    layer: Annotated[str | None, typer.Option(help="The layer that holds the polygons.")] = None,
-    name_column: Annotated[
-        str | None,
-        typer.Option(help="The attribute that names the polygons. Default: name or country."),
-    ] = None,
-    merge_polygons: Annotated[
-        bool, typer.Option("--merge-polygons", help="Make one graph of all polygons.")
-    ] = False,
-    country: CountryOption = None,
+    *,
     replace: ReplaceOption = False,
     db: DbOption = None,
+    **options: Any,
 ) -> None:
     """Cut a smaller graph out of a stored one.
 
@@ -73,19 +53,7 @@ def extract(
       roadsep extract europe --name eu --polygon countries.geojson
     """
     with writing(db) as database:
-        records = database.extract(
-            graph,
-            name=name,
-            largest_component=largest_component,
-            contract_chains=contract_chains,
-            bbox=bbox,
-            polygon=polygon,
-            layer=layer,
-            name_column=name_column,
-            merge_polygons=merge_polygons,
-            country=country,
-            replace=replace,
-        )
+        records = database.extract(graph, name=name, bbox=bbox, replace=replace, **options)
     for record in records:
         if record.notes:
             counts = ", ".join(f"{count:,} {what}" for what, count in record.notes.items())

@@ -1,12 +1,14 @@
 """The generate command."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from ..algorithms.errors import InputError
 from ..algorithms.generators.families import FAMILIES, checked_parameters
-from .app import CountryOption, DbOption, ReplaceOption, SeedOption, app, writing
+from ..graphdb.graphs.generate import GenerateOptions
+from .app import CountryOption, DbOption, ReplaceOption, app, writing
+from .options import with_options
 from .terminal import out
 
 
@@ -20,15 +22,13 @@ def _family_list() -> str:
 
 
 @app.command(epilog=_family_list())
+@with_options(GenerateOptions)
 def generate(
     family: Annotated[str, typer.Argument(metavar="FAMILY", help="One of those listed below.")],
-    nodes: Annotated[
-        int, typer.Option(min=1, help="The number of nodes, or the nearest that the shape allows.")
-    ],
+    *,
     name: Annotated[
         str | None, typer.Option(help="The name to store it under. Default: FAMILY-NODES.")
     ] = None,
-    seed: SeedOption = 0,
     param: Annotated[
         list[str] | None,
         typer.Option("--param", "-p", metavar="KEY=VALUE", help="A parameter; may be repeated."),
@@ -36,6 +36,7 @@ def generate(
     country: CountryOption = None,
     replace: ReplaceOption = False,
     db: DbOption = None,
+    **options: Any,
 ) -> None:
     """Generate a synthetic graph and store it.
 
@@ -48,13 +49,7 @@ def generate(
     parameters = checked_parameters(family, dict(map(_key_and_value, param or [])))
     with writing(db) as database:
         graph = database.generate(
-            family,
-            nodes=nodes,
-            name=name,
-            seed=seed,
-            country=country,
-            replace=replace,
-            **parameters,
+            family, name=name, country=country, replace=replace, **options, **parameters
         )
     out.print(f"{graph.name}: {graph.node_count:,} nodes, {graph.edge_count:,} edges")
 

@@ -8,47 +8,22 @@ from typing import Annotated, Any
 import typer
 
 from ..graphdb import Database, RoadsepError
-from ..graphdb.api.studies import SPLIT_ABOVE
-from ..graphdb.studies.grid import pairs_text
-from .app import DbOption, ThreadsOption, app, reading, writing
+from ..graphdb.studies.document import pairs_text
+from ..graphdb.studies.options import StudyOptions
+from .app import DbOption, app, reading, writing
+from .options import as_flags, with_options
 from .terminal import err, out, print_table
 
 _COLUMNS = ("step", "run", "graph", "options", "status")
 
 
 @app.command()
+@with_options(StudyOptions, metavars={"out": "FOLDER", "scheduler": "ADDRESS"})
 def study(
     file: Annotated[Path, typer.Argument(metavar="FILE.toml", help="The study file.")],
-    small: Annotated[bool, typer.Option("--small", help="Use the file's small setting.")] = False,
-    dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="List the work, and change nothing.")
-    ] = False,
-    folder: Annotated[
-        Path | None, typer.Option("--out", help="The exports' folder. Default: results/NAME.")
-    ] = None,
-    threads: ThreadsOption = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Compute on this Dask cluster.")
-    ] = None,
-    max_graphs: Annotated[
-        int | None,
-        typer.Option(
-            min=1,
-            help="The most graphs in memory at once. "
-            "Default: four for each thread, with at most 20 million nodes together.",
-        ),
-    ] = None,
-    split_above: Annotated[
-        int,
-        typer.Option(
-            min=0, help="Order a graph with more nodes on all threads or workers at once."
-        ),
-    ] = SPLIT_ABOVE,
-    replace: Annotated[
-        bool,
-        typer.Option("--replace", help="Where an input has changed, drop the old graph's results."),
-    ] = False,
+    *,
     db: DbOption = None,
+    **options: Any,
 ) -> None:
     """Run a study: inputs, steps on a grid of parameters, and exports.
 
@@ -61,18 +36,9 @@ def study(
       roadsep study studies/countries.toml --dry-run
       roadsep study studies/models.toml --scheduler tcp://127.0.0.1:8786
     """
+    dry_run = options["dry_run"]
     with _unchanged(db) if dry_run else writing(db) as database:
-        frame = database.study(
-            file,
-            small=small,
-            dry_run=dry_run,
-            out=folder,
-            threads=threads,
-            scheduler=scheduler,
-            max_graphs=max_graphs,
-            split_above=split_above,
-            replace=replace,
-        )
+        frame = database.study(file, **options)
     rows = frame.astype(object).where(frame.notna(), "").to_dict("records")
     if dry_run:
         print_table(_COLUMNS, map(_cells, rows))
@@ -80,7 +46,9 @@ def study(
     out.print(", ".join(f"{count:,} {status}" for status, count in counts.items()) or "No tasks.")
     for row in rows:
         if row["status"] == "failed":
-            err.print(f"Failed: {' '.join(filter(None, _cells(row)[1:4]))}: {row['error']}")
+            err.print(
+                f"Failed: {' '.join(filter(None, _cells(row)[1:4]))}: {as_flags(row['error'])}"
+            )
     if counts["failed"]:
         listed = "" if dry_run else " The view study_failures lists them."
         raise RoadsepError(f"{counts['failed']:,} of {len(rows):,} tasks failed.{listed}")

@@ -2,13 +2,15 @@
 
 from typing import Any
 
-from ..graphs.generate import Model, generate_network, save_generated
-from ..storage.graphs import check_free
+from ...algorithms.generators.families import checked_parameters, family_name
+from ..graphs.generate import Generate, GenerateOptions
+from ..options import takes
 from ..storage.records import GraphRecord
 from .base import Methods
 
 
 class GenerateMethods(Methods):
+    @takes(GenerateOptions)
     def generate(
         self,
         family: str,
@@ -25,15 +27,11 @@ class GenerateMethods(Methods):
         Args:
             family: A model of road networks (Born, 2025) such as "barrier-noise", or a planar
                 family of Holzer et al. (2009) or Zhu. "c-" before it gives two joined copies.
-            nodes: The number of nodes. A regular family takes the nearest that its shape allows.
             name: The name to store it under. Default: FAMILY-NODES.
             parameters: The family's own, which `roadsep generate --help` lists.
         """
-        model = Model.checked(family, nodes, seed, parameters)
-        name = f"{model.family}-{model.nodes}" if name is None else name
-        check_free(self._store, name, replace=replace)
+        family, options = family_name(family), GenerateOptions.among(locals())
+        parameters = checked_parameters(family, parameters)
+        name = f"{family}-{options.nodes}" if name is None else name
         with self._store.stage(f"Generating {name}"):
-            network = generate_network(model)
-            return save_generated(
-                self._store, network, model, name=name, country=country, replace=replace
-            )
+            return Generate(family, options, parameters, name, country, replace).run(self._store)

@@ -1,54 +1,97 @@
-"""Extracting graphs: first by box and polygon, then the largest component, then chains."""
+"""Extracting graphs: first by box and polygon, then the largest component, then chains.
+
+Nodes keep their order, ids and positions.
+"""
 
 import hashlib
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
 from ...algorithms.arrays import Ints
 from ...algorithms.errors import InputError
+from ...algorithms.traversal import largest_component
 from ..files import StrPath
 from ..formats.companions import shapefile_parts
 from ..formats.compression import read_bytes
 from ..network import Network
+from ..operation import Computation, Operation, Resources
+from ..options import About, Options
 from ..reporting import log
-from ..storage.graphs import save_network
-from ..storage.records import GraphRecord
+from ..storage.graphs import check_free, check_name, load_network, save_network
+from ..storage.records import GraphRecord, Records
 from ..storage.store import Store
-from .extract_networks import contracted, induced, largest_component
 
 
 @dataclass(frozen=True)
-class ExtractOptions:
-    """`Database.extract` describes each field."""
-
-    largest_component: bool = False
-    contract_chains: bool = False
-    bbox: Sequence[float] | str | None = None
-    polygon: StrPath | None = None
-    layer: str | None = None
-    name_column: str | None = None
-    merge_polygons: bool = False
+class ExtractOptions(Options):
+    largest_component: Annotated[
+        bool, About("Keep the largest connected component, ignoring directions.")
+    ] = False
+    contract_chains: Annotated[
+        bool,
+        About(
+            "Keep only junctions and dead ends. A chain of degree-2 nodes becomes an arc in each "
+            "of its directions, weighing its sum."
+        ),
+    ] = False
+    bbox: Annotated[
+        Sequence[float] | str | None,
+        About(
+            "Keep the nodes within west, south, east and north, in the graph's coordinates. "
+            "In degrees, a west greater than east crosses the antimeridian."
+        ),
+    ] = None
+    polygon: Annotated[
+        StrPath | None,
+        About(
+            "Keep the nodes in this file's polygons: GeoJSON, GeoParquet, GeoPackage, Shapefile "
+            "or .poly. Polygons with several names give one graph NAME-label for each."
+        ),
+    ] = None
+    layer: Annotated[str | None, About("The layer that holds the polygons.")] = None
+    name_column: Annotated[
+        str | None, About("The attribute that names the polygons. Default: name or country.")
+    ] = None
+    merge_polygons: Annotated[
+        bool, About("Make one graph of all polygons, whatever their names.")
+    ] = False
+    country: Annotated[
+        str | None,
+        About("The country to label it with. Default: the polygon's name, else the parent's."),
+    ] = None
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if self.bbox is not None:
-            object.__setattr__(self, "bbox", _four_numbers(self.bbox))
+            self._set("bbox", _four_numbers(self.bbox))
         if self.polygon is None and (self.layer or self.name_column or self.merge_polygons):
-            raise InputError("--layer, --name-column and --merge-polygons go with --polygon.")
+            raise InputError("`layer`, `name_column` and `merge_polygons` go with `polygon`.")
         if self.name_column and self.merge_polygons:
-            raise InputError("Pass --name-column or --merge-polygons, not both.")
+            raise InputError("Pass `name_column` or `merge_polygons`, not both.")
         if not (self.largest_component or self.contract_chains or self.bbox or self.polygon):
             raise InputError(
-                "Say what to extract: --largest-component, --contract-chains, --bbox or --polygon."
+                "Say what to extract: `largest_component`, `contract_chains`, `bbox` or `polygon`."
             )
+
+    def regions(self, network: Network) -> dict[str | None, Any]:
+        """The polygons under each name, to cut `network` with."""
+        from .polygons import read_regions
+
+        assert self.polygon is not None
+        layer, column, merge = self.layer, self.name_column, self.merge_polygons
+        return read_regions(
+            Path(self.polygon), network, layer=layer, name_column=column, merge=merge
+        )
 
     def parameters(self) -> dict[str, Any]:
         """The options that were given, as JSON values, with the hash of the polygons' file."""
-        given = {name: value for name, value in asdict(self).items() if value}
+        given = {name: value for name, value in asdict(self).items() if value and name != "country"}
         if self.polygon is not None:
             path, digest = Path(self.polygon), hashlib.sha256()
             for file in (path, *shapefile_parts(path)):
@@ -63,6 +106,51 @@ class Part(NamedTuple):
     network: Network
     label: str | None = None
     one_of_many: bool = False
+
+
+@dataclass(frozen=True)
+class Extract(Operation[Iterable[Part], list[GraphRecord]]):
+    """Its computation reads the file of polygons, so it must run on the machine that has it."""
+
+    parent: GraphRecord
+    options: ExtractOptions
+    name: str
+    replace: bool = False
+
+    def check(self, store: Store) -> None:
+        check_name(self.name)
+        if self.options.polygon is None and self.name != self.parent.name:
+            check_free(store, self.name, replace=self.replace)
+
+    def load(self, store: Store) -> Computation[Iterable[Part]]:
+        return partial(_parts, load_network(store, self.parent), self.options)
+
+    def save(self, store: Store, result: Iterable[Part]) -> list[GraphRecord]:
+        """Store all parts or none."""
+        parent, parameters = self.parent, self.options.parameters()
+        with store.transaction():
+            return Records(
+                save_network(
+                    store,
+                    part.network,
+                    name=f"{self.name}-{part.label}" if part.one_of_many else self.name,
+                    origin="extract",
+                    country=self.country(part.label),
+                    source=parent.source,
+                    parent=parent,
+                    parameters=parameters | ({"region": part.label} if part.label else {}),
+                    replace=self.replace,
+                )
+                for part in result
+            )
+
+    def country(self, region: str | None) -> str | None:
+        return self.options.country or region or self.parent.country
+
+
+def _parts(network: Network, options: ExtractOptions, resources: Resources) -> Iterator[Part]:
+    """Each part is cut when it is asked for, so that only one is in memory."""
+    return extract_parts(network, options)
 
 
 def extract_parts(
@@ -83,35 +171,6 @@ def extract_parts(
         yield Part(_reduce(network, nodes, options), label, one_of_many)
 
 
-def save_parts(
-    store: Store,
-    parent: GraphRecord,
-    parts: Iterable[Part],
-    options: ExtractOptions,
-    *,
-    name: str,
-    country: str | None = None,
-    replace: bool = False,
-) -> list[GraphRecord]:
-    """Store all parts or none."""
-    parameters = options.parameters()
-    with store.transaction():
-        return [
-            save_network(
-                store,
-                part.network,
-                name=f"{name}-{part.label}" if part.one_of_many else name,
-                origin="extract",
-                country=country or part.label or parent.country,
-                source=parent.source,
-                parent=parent,
-                parameters=parameters | ({"region": part.label} if part.label else {}),
-                replace=replace,
-            )
-            for part in parts
-        ]
-
-
 def _select(
     network: Network, options: ExtractOptions, only: str | None
 ) -> tuple[dict[str | None, Ints], bool]:
@@ -119,11 +178,10 @@ def _select(
     if options.bbox is None and options.polygon is None:
         return {None: np.arange(network.node_count)}, False
     from ...algorithms.geometry.regions import Box, PositionIndex, in_box
-    from .extract_polygons import read_regions
 
     x, y, geographic = network.x, network.y, network.geographic
     if x is None or y is None:
-        raise InputError("A box or a polygon needs positions. Ingest the graph with --coordinates.")
+        raise InputError("A box or a polygon needs positions. Ingest the graph with `coordinates`.")
     boxed = np.ones(network.node_count, np.bool_)
     if options.bbox is not None:
         box = Box(*_four_numbers(options.bbox))
@@ -131,13 +189,7 @@ def _select(
         boxed = in_box(x, y, box, geographic=geographic)
     if options.polygon is None:
         return {None: np.flatnonzero(boxed)}, False
-    regions = read_regions(
-        Path(options.polygon),
-        network,
-        layer=options.layer,
-        name_column=options.name_column,
-        merge=options.merge_polygons,
-    )
+    regions = options.regions(network)
     index = PositionIndex(x, y, geographic=geographic)
     inside = {
         label: index.in_polygons(regions[label]) for label in regions if only in (None, label)
@@ -149,7 +201,7 @@ def _reduce(network: Network, nodes: Ints, options: ExtractOptions) -> Network:
     part = induced(network, nodes)
     notes = {"nodes outside the region": network.node_count - part.node_count}
     if options.largest_component:
-        component = largest_component(part)
+        component = largest_component(part.graph())
         notes["nodes outside the largest component"] = part.node_count - len(component)
         part = induced(part, component)
     if options.contract_chains:
@@ -188,3 +240,71 @@ def _nothing_inside(network: Network) -> InputError:
         f"No node lies in the region. The graph spans {extent} (west, south, east, north); "
         "give the region in the same coordinates."
     )
+
+
+def induced(network: Network, nodes: Ints) -> Network:
+    """The network of these nodes, which ascend, and of the arcs between them."""
+    number = np.full(network.node_count, -1, np.int32)
+    number[nodes] = np.arange(len(nodes), dtype=np.int32)
+    tail, head = number[network.tail], number[network.head]
+    arcs = np.flatnonzero((tail >= 0) & (head >= 0))
+    rotation = None
+    if network.rotation is not None:
+        rotation = number[network.rotation]
+        rotation = rotation[(rotation >= 0) & (number[network.graph().tails()] >= 0)]
+    return replace(
+        network,
+        tail=tail[arcs],
+        head=head[arcs],
+        weights={metric: values[arcs] for metric, values in network.weights.items()},
+        rotation=rotation,
+        **_node_fields(network, nodes),
+    )
+
+
+def contracted(network: Network) -> Network:
+    """The network of junctions and dead ends, in which a chain weighs the sum of its arcs.
+
+    A network without metrics gets `hops`, and `length` if it has positions, since its distances
+    could not be told otherwise.
+    """
+    from ...algorithms.geometry.chains import contract_chains
+    from ..formats.writers.edges import is_mirrored
+
+    mirrored = is_mirrored(network)
+    chains = contract_chains(network.node_count, network.tail, network.head, mirrored=mirrored)
+    weights, units = (network.weights, network.units) if network.weights else _implied(network)
+    tail, head = chains.tail, chains.head
+    weights = {metric: chains.sum(values) for metric, values in weights.items()}
+    if mirrored:
+        tail, head = np.concatenate([tail, head]), np.concatenate([head, tail])
+        weights = {metric: np.tile(values, 2) for metric, values in weights.items()}
+    return replace(
+        network,
+        tail=tail,
+        head=head,
+        weights=weights,
+        units=units,
+        directed=not mirrored,
+        rotation=None,
+        **_node_fields(network, chains.kept),
+    )
+
+
+def _implied(network: Network) -> tuple[dict[str, Any], dict[str, str]]:
+    from ...algorithms.geometry.lengths import lengths
+
+    x, y, tail, head = network.x, network.y, network.tail, network.head
+    hops = {"hops": np.ones(len(tail))}
+    if x is None or y is None:
+        return hops, {}
+    length = lengths(x[tail], y[tail], x[head], y[head], geographic=network.geographic)
+    return hops | {"length": length}, {"length": "m"} if network.geographic else {}
+
+
+def _node_fields(network: Network, nodes: Ints) -> dict[str, Any]:
+    fields = dict(
+        x=network.x, y=network.y, source_id=network.ids(), node_weight=network.node_weight
+    )
+    chosen = {name: None if values is None else values[nodes] for name, values in fields.items()}
+    return chosen | {"node_count": len(nodes)}

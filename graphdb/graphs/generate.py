@@ -1,65 +1,78 @@
 """A synthetic graph as a network, computed without a database and then stored."""
 
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Annotated, Any
 
 import numpy as np
 
 from ...algorithms.generators import families
 from ..network import Network
-from ..storage.graphs import save_network
+from ..operation import Computation, Operation, Resources
+from ..options import About, Options, Seed
+from ..storage.graphs import check_free, save_network
 from ..storage.records import GraphRecord
 from ..storage.store import Store
 
 
 @dataclass(frozen=True)
-class Model:
-    """All that determines a generated graph."""
+class GenerateOptions(Options):
+    """Those of every family. A family's own parameters are defined with it."""
+
+    nodes: Annotated[
+        int, About("The number of nodes, or the nearest that the shape allows.", least=1)
+    ]
+    seed: Seed = 0
+
+    def __post_init__(self) -> None:
+        self._set("nodes", families.NODES.checked("nodes", self.nodes))
+        self._set("seed", families.SEED.checked("seed", self.seed))
+
+
+@dataclass(frozen=True)
+class Generate(Operation[Network, GraphRecord]):
+    """`family` has its proper name, and `parameters` are checked and complete."""
 
     family: str
-    nodes: int
-    seed: int
+    options: GenerateOptions
     parameters: dict[str, Any]
+    name: str
+    country: str | None = None
+    replace: bool = False
 
-    @classmethod
-    def checked(cls, family: str, nodes: int, seed: int, parameters: dict[str, Any]) -> "Model":
-        return cls(
-            families.family_name(family),
-            families.NODES.checked("nodes", nodes),
-            families.SEED.checked("seed", seed),
-            families.checked_parameters(family, parameters),
+    def made(self, graph: GraphRecord) -> bool:
+        """Whether a stored graph is the one that this gives."""
+        return all(getattr(graph, field) == value for field, value in self.origin().items())
+
+    def origin(self) -> dict[str, Any]:
+        """All that determines the graph, as it is stored."""
+        parameters = {"nodes": self.options.nodes, **self.parameters}
+        return dict(
+            origin="generate", source=self.family, seed=self.options.seed, parameters=parameters
+        )
+
+    def check(self, store: Store) -> None:
+        check_free(store, self.name, replace=self.replace)
+
+    def load(self, store: Store) -> Computation[Network]:
+        return partial(_network, self.family, self.options, self.parameters)
+
+    def save(self, store: Store, result: Network) -> GraphRecord:
+        name, country, replace = self.name, self.country, self.replace
+        return save_network(
+            store, result, name=name, country=country, replace=replace, **self.origin()
         )
 
 
-def generate_network(model: Model) -> Network:
+def _network(
+    family: str, options: GenerateOptions, parameters: dict[str, Any], resources: Resources
+) -> Network:
     """Edges get the metric `length`: Euclidean in a drawing, and 1 without one."""
     count, u, v, x, y, rotation = families.generate(
-        model.family, model.nodes, model.seed, **model.parameters
+        family, options.nodes, options.seed, **parameters
     )
     if x is None or y is None:
         length = np.ones(len(u))
     else:
         length = np.sqrt((x[u] - x[v]) ** 2 + (y[u] - y[v]) ** 2)
     return Network.from_edges(count, u, v, weights={"length": length}, x=x, y=y, rotation=rotation)
-
-
-def save_generated(
-    store: Store,
-    network: Network,
-    model: Model,
-    *,
-    name: str,
-    country: str | None = None,
-    replace: bool = False,
-) -> GraphRecord:
-    return save_network(
-        store,
-        network,
-        name=name,
-        origin="generate",
-        country=country,
-        source=model.family,
-        parameters={"nodes": model.nodes, **model.parameters},
-        seed=model.seed,
-        replace=replace,
-    )

@@ -9,18 +9,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...algorithms.errors import InputError
-from ..api.extract import ExtractMethods
 from ..api.planarization import PlanarizationMethods
-from ..graphs.extract import ExtractOptions, Part, extract_parts, save_parts
+from ..graphs import extract
+from ..graphs.extract import ExtractOptions, Part, extract_parts
 from ..network import Network
 from ..planarization.storage import save_planarized
 from ..storage.graphs import load_network
 from ..storage.records import GraphRecord
-from .document import Entry
-from .grid import option_types
-from .input_plan import located
-from .naming import graph_name, stored_graph
-from .task import Computation, EmptyRegionError, Made, Session, Step
+from .document import Entry, key_types, option_types
+from .inputs import located
+from .task import Computation, EmptyRegionError, Made, Session, Step, graph_name, stored_graph
 
 
 class Cutting(NamedTuple):
@@ -42,14 +40,14 @@ class Extract(Step[Cutting]):
 
     @classmethod
     def option_types(cls) -> dict[str, Any]:
-        return option_types(ExtractMethods.extract, without=["name"])
+        return key_types(ExtractOptions)
 
     @classmethod
     def settings(
         cls, entry: Entry, points: list[dict[str, Any]]
     ) -> Iterator[tuple[dict[str, Any], Cutting]]:
         for point in points:
-            given = {key: value for key, value in point.items() if key != "country"}
+            given = dict(point)
             if "polygon" in given:
                 given["polygon"] = located(entry, "polygon", given["polygon"])
             options = ExtractOptions(**given)
@@ -78,13 +76,9 @@ class Extract(Step[Cutting]):
         return lambda workers: workers.run_here(partial(_part, network, self.setting))
 
     def save(self, session: Session, result: Part) -> Made:
-        (graph,) = save_parts(
-            session.store,
-            self.source.graph,
-            [result._replace(one_of_many=False)],
-            self.setting.options,
-            name=graph_name(session, self.graph),
-            country=self.setting.country,
+        name = graph_name(session, self.graph)
+        (graph,) = extract.Extract(self.source.graph, self.setting.options, name).save(
+            session.store, [result]
         )
         return Made(graph)
 
@@ -133,7 +127,7 @@ class Planarize(Step[int | None]):
 def _regions(options: ExtractOptions) -> list[str | None]:
     if options.polygon is None:
         return [None]
-    from ..graphs.extract_polygons import read_regions
+    from ..graphs.polygons import read_regions
 
     path = Path(options.polygon)
     if not path.is_file():

@@ -1,11 +1,16 @@
-"""A study file as entries that know their place, so that a fault is named with its line."""
+"""A study file as entries that know their place, and the grid of each entry's options."""
 
 import difflib
 import hashlib
+import inspect
+import itertools
+import math
 import os
 import re
 import tomllib
-from collections.abc import Callable, Iterable, Iterator, Mapping
+import types
+import typing
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -13,9 +18,15 @@ from typing import Any
 
 from ...algorithms.errors import InputError, RoadsepError
 from ..formats.text import read_text
+from ..options import Options
 
 SECTIONS = ("inputs", "steps", "exports")
 
+MOST_TASKS = 200_000
+
+_LISTS = (list, tuple, Sequence)
+_WORDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text in quotes"}
+_MENTION = re.compile(r"`([a-z][a-z_]*)(?:=([^`]+))?`")
 _VARIABLE = re.compile(r"\$(?:\$|(\w+)|\{(\w+)\})")
 
 
@@ -39,6 +50,7 @@ class Entry:
     active: bool = True
 
     def error(self, problem: str, key: str | None = None) -> PlacedError:
+        problem = _MENTION.sub(_as_key, problem)
         pattern = re.compile(rf"\s*(small\.)?[\"']?{re.escape(key or '')}[\"']?\s*[=.]")
         offset = next((i for i, text in enumerate(self.lines) if key and pattern.match(text)), 0)
         line = None if self.line is None else self.line + offset
@@ -150,6 +162,13 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f"Did you mean '{close[0]}'?" if close else f"Choose from: {', '.join(known) or 'none'}."
 
 
+def _as_key(mention: re.Match[str]) -> str:
+    """An option in a message, as a study file writes it: `directed=False` is directed = false."""
+    key, value = mention.groups()
+    spelled = {"True": "true", "False": "false", "()": "[]"}.get(value, value)
+    return f"{key} = {spelled}" if value else key
+
+
 def _entries(top: Entry, name: str, lines: list[str]) -> list[Entry]:
     tables = top.values.get(name, [])
     if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
@@ -165,3 +184,126 @@ def _entries(top: Entry, name: str, lines: list[str]) -> list[Entry]:
         else:
             entries.append(Entry(top.path, title, table, None, []))
     return entries
+
+
+def option_types(method: Callable[..., Any], *, without: Collection[str] = ()) -> dict[str, Any]:
+    """The annotation of each keyword-only option."""
+    return {
+        name: parameter.annotation
+        for name, parameter in inspect.signature(method).parameters.items()
+        if parameter.kind is parameter.KEYWORD_ONLY and name not in {"replace", *without}
+    }
+
+
+def key_types(options: type[Options], *, without: Collection[str] = ()) -> dict[str, Any]:
+    """The type of each option as a key. The class itself checks a choice, and lists the others."""
+    return {
+        name: str if option.choices() else option.kind
+        for name, option in options.described().items()
+        if name not in without
+    }
+
+
+def grid(entry: Entry, kinds: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Every combination of the entry's values for these options; the last key varies fastest."""
+    axes = {key: _axis(entry, key, kinds[key]) for key in entry.values if key in kinds}
+    count = math.prod(map(len, axes.values()))
+    if count > MOST_TASKS:
+        raise entry.error(f"the grid has {count:,} points; the limit is {MOST_TASKS:,}.")
+    return [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
+
+
+def applicable(
+    points: Sequence[dict[str, Any]], key: str, owners: Mapping[str, Collection[str]]
+) -> list[dict[str, Any]]:
+    """The points, less the options that belong to the grid's other methods. `key` names a method.
+
+    An option that fits none of them stays, and so is refused later.
+    """
+    methods = {point.get(key, "flow") for point in points}
+
+    def fits(option: str, method: str) -> bool:
+        return methods.isdisjoint(owners.get(option, ())) or method in owners[option]
+
+    return [
+        {option: value for option, value in point.items() if fits(option, point.get(key, "flow"))}
+        for point in points
+    ]
+
+
+def varying_keys(points: Sequence[Mapping[str, Any]]) -> list[str]:
+    keys = dict.fromkeys(key for point in points for key in point)
+    return [key for key in keys if any(point.get(key) != points[0].get(key) for point in points)]
+
+
+def check_type(entry: Entry, key: str, value: Any, kind: Any) -> None:
+    if not _fits(value, kind):
+        raise entry.error(f"{key} must be {_expectation(kind)}, not {value!r}.", key)
+
+
+def filled(entry: Entry, key: str, fields: Mapping[str, Any]) -> str | None:
+    """The entry's text with a value for each {field}."""
+
+    def value(match: re.Match[str]) -> str:
+        if match[1] not in fields:
+            raise entry.error(f"{key} has no field {match[0]}. {suggestion(match[1], fields)}", key)
+        return value_text(fields[match[1]])
+
+    template = entry.text(key)
+    return template and re.sub(r"\{(\w+)\}", value, template)
+
+
+def value_text(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return ",".join(map(value_text, value))
+    if isinstance(value, bool):
+        return str(value).lower()
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def pairs_text(options: Mapping[str, Any], before: str) -> str:
+    return "".join(f"{before}{key}={value_text(value)}" for key, value in options.items())
+
+
+def _axis(entry: Entry, key: str, kind: Any) -> list[Any]:
+    value = entry.values[key]
+    nested = isinstance(value, list) and any(isinstance(item, list) for item in value)
+    takes_list = any(_is_list(choice) for choice in _choices(kind))
+    values = value if isinstance(value, list) and (nested or not takes_list) else [value]
+    if not values:
+        raise entry.error(f"{key} is an empty list. Give a value, or leave the key out.", key)
+    for item in values:
+        check_type(entry, key, item, kind)
+    return list({repr(item): item for item in values}.values())
+
+
+def _choices(kind: Any) -> tuple[Any, ...]:
+    is_union = typing.get_origin(kind) in (typing.Union, types.UnionType)
+    return typing.get_args(kind) if is_union else (kind,)
+
+
+def _is_list(kind: Any) -> bool:
+    return typing.get_origin(kind) in _LISTS
+
+
+def _fits(value: Any, kind: Any) -> bool:
+    if len(_choices(kind)) > 1:
+        return any(_fits(value, choice) for choice in _choices(kind))
+    if _is_list(kind):
+        item_kind = typing.get_args(kind)[0]
+        return isinstance(value, list) and all(_fits(item, item_kind) for item in value)
+    if typing.get_origin(kind) is typing.Literal:
+        return value in typing.get_args(kind)
+    return type(value) is kind or (kind is float and type(value) is int)
+
+
+def _expectation(kind: Any) -> str:
+    words = []
+    for choice in _choices(kind):
+        if _is_list(choice):
+            words.append(f"a list, each {_expectation(typing.get_args(choice)[0])}")
+        elif typing.get_origin(choice) is typing.Literal:
+            words += map(repr, typing.get_args(choice))
+        elif choice in _WORDS:
+            words.append(_WORDS[choice])
+    return " or ".join(words)

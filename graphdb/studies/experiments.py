@@ -13,8 +13,7 @@ from ..routing.metrics import metric_name
 from ..routing.samples import find_sample, sample_inputs, save_sample
 from ..separations.options import SeparateOptions
 from ..separations.storage import find_batch, save_separations
-from .document import Entry
-from .grid import applicable, option_types
+from .document import Entry, applicable, option_types
 from .task import Computation, Made, Session, Step
 
 _ALGORITHMS_OF = {

@@ -12,8 +12,7 @@ from ..publishing.options import KINDS, PlotOptions
 from ..publishing.table_files import choose_format, select_statement
 from ..publishing.typeset import Style
 from ..storage.store import Store
-from .document import Entry, suggestion
-from .grid import check_type, option_types
+from .document import Entry, check_type, option_types, suggestion
 from .step_plan import Groups, named_groups, tasks_of
 from .task import Task
 
@@ -150,5 +149,5 @@ def make_folder(folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise RoadsepError(
-            f"Cannot make the folder {folder}: {error.strerror}. Give another with --out."
+            f"Cannot make the folder {folder}: {error.strerror}. Give another with `out`."
         ) from error

@@ -1,23 +1,31 @@
-"""The tasks that bring a graph in, from a file, a URL or a generator."""
+"""The `[[inputs]]` of a study file: tasks that bring a graph in, each with a name of its own."""
 
+import collections
+import glob
 import hashlib
-from dataclasses import asdict, dataclass, field
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ...algorithms.errors import DatabaseError, InputError
+from ...algorithms.generators import families
+from ..api.ingest import IngestMethods
 from ..formats.download import as_url, public_url
-from ..formats.inputs import opened
+from ..formats.inputs import input_name, opened
 from ..formats.readers.options import ReadOptions
 from ..formats.reading import read_input
-from ..graphs.generate import Model, generate_network, save_generated
+from ..graphs.generate import Generate, GenerateOptions
 from ..network import Network
+from ..operation import Resources
 from ..storage.graphs import derived_graphs, save_network
 from ..storage.records import graph_by_id
-from .naming import graph_name, stored_graph
-from .task import Computation, Made, Session, Task
+from .document import Entry, filled, grid, key_types, option_types, pairs_text, varying_keys
+from .task import Computation, Made, Session, Task, graph_name, stored_graph
 
+_COMMON = ("id", "name", "country")
 _BYTES_PER_NODE = 20
 _NODES_BEHIND_A_URL = 4_000_000
 
@@ -36,7 +44,7 @@ class InputTask(Task):
         if graph.country is not None and not session.replace:
             raise DatabaseError(
                 f"'{graph.name}' is stored with the country {graph.country}, not {self.country}. "
-                "Correct the study, or pass --replace to label it anew."
+                "Correct the study, or pass `replace=True` to label it anew."
             )
         family = [member.graph_id for member in (graph, *derived_graphs(store, graph))]
         store.execute(
@@ -48,32 +56,27 @@ class InputTask(Task):
 
 
 @dataclass(eq=False)
-class Generate(InputTask):
+class GenerateTask(InputTask):
     run = "generate"
 
-    model: Model
+    model: Generate
 
     def identity(self) -> Any:
-        return [self.graph, self.country, asdict(self.model)]
+        return [self.graph, self.country, self.model.origin()]
 
     def find(self, session: Session) -> Made | None:
-        model = self.model
-        wanted = ("generate", model.family, model.seed, {"nodes": model.nodes, **model.parameters})
-        return stored_graph(
-            session, self.graph, lambda g: (g.origin, g.source, g.seed, g.parameters) == wanted
-        )
+        return stored_graph(session, self.graph, self.model.made)
 
     def prepare(self, session: Session) -> Computation:
-        return lambda workers: workers.run([partial(generate_network, self.model)])[0]
+        call = partial(self.model.load(session.store), Resources(1))
+        return lambda workers: workers.run([call])[0]
 
     def save(self, session: Session, result: Network) -> Made:
         name = graph_name(session, self.graph)
-        return Made(
-            save_generated(session.store, result, self.model, name=name, country=self.country)
-        )
+        return Made(replace(self.model, name=name).save(session.store, result))
 
     def node_count(self) -> int:
-        return self.model.nodes
+        return self.model.options.nodes
 
 
 @dataclass(eq=False)
@@ -151,3 +154,125 @@ def shown(place: str) -> str:
     """A path or URL to print and to store."""
     url = as_url(place)
     return public_url(url) if url else place
+
+
+def input_tasks(entries: Sequence[Entry]) -> list[tuple[Entry, InputTask]]:
+    planned: list[tuple[Entry, InputTask]] = []
+    for entry in entries:
+        if ("path" in entry.values) == ("generate" in entry.values):
+            entry.check_keys(
+                [*_COMMON, "path", "generate", *key_types(GenerateOptions), *_reading_types()]
+            )
+            raise entry.error("give either path (a file, glob or URL) or generate (a family).")
+        with entry.blamed():
+            tasks = _files(entry) if "path" in entry.values else _models(entry)
+            planned += [(entry, task) for task in tasks]
+    _tell_namesakes_apart([task for _, task in planned if isinstance(task, Ingest)])
+    return planned
+
+
+def located(entry: Entry, key: str, text: str) -> str:
+    """A URL, or a path that starts from the study file's folder."""
+    text = entry.expanded(key, text)
+    return text if as_url(text) else str(entry.path.parent.absolute() / _with_home(text))
+
+
+def _models(entry: Entry) -> Iterator[GenerateTask]:
+    """A parameter applies to those of the entry's families that have it."""
+    try:
+        names = [families.family_name(name) for name in entry.texts("generate")]
+    except InputError as error:
+        raise entry.error(str(error), "generate") from None
+    parameters = {name: families.family_parameters(name) for name in names}
+    any_parameter = dict.fromkeys(key for own in parameters.values() for key in own)
+    entry.check_keys([*_COMMON, "generate", *key_types(GenerateOptions), *any_parameter])
+    if "nodes" not in entry.values:
+        raise entry.error("a generator needs a size. Add nodes = 10000, or a list of sizes.")
+    for family, own in parameters.items():
+        kinds = {key: _annotation(parameter.default) for key, parameter in own.items()}
+        defaults = {"seed": 0, **families.checked_parameters(family, {})}
+        for point in grid(entry, key_types(GenerateOptions) | kinds):
+            given = {key: point[key] for key in own if key in point}
+            options = GenerateOptions(**{key: point[key] for key in point.keys() - given.keys()})
+            checked = families.checked_parameters(family, given)
+            values = {"seed": options.seed, **checked}
+            chosen = {key: value for key, value in values.items() if value != defaults[key]}
+            fields = {"family": family, "nodes": options.nodes, **values}
+            name = (
+                filled(entry, "name", fields)
+                or f"{family}-{options.nodes}{pairs_text(chosen, '-')}"
+            )
+            country = filled(entry, "country", fields)
+            model = Generate(family, options, checked, name, country)
+            yield GenerateTask(
+                entry.text("id") or "inputs", name, {"family": family, **point}, country, model
+            )
+
+
+def _annotation(default: Any) -> Any:
+    return list[float] if isinstance(default, list) else type(default)
+
+
+def _reading_types() -> dict[str, Any]:
+    return option_types(IngestMethods.ingest, without=(*_COMMON, "reuse"))
+
+
+def _files(entry: Entry) -> Iterator[Ingest]:
+    kinds = _reading_types()
+    entry.check_keys([*_COMMON, "path", *kinds])
+    points = grid(entry, kinds)
+    varying = varying_keys(points)
+    places = [place for pattern in entry.texts("path") for place in _matches(entry, pattern)]
+    for path, matched in dict.fromkeys(places):
+        stem = Path(shown(path)).name.partition(".")[0] or "input"
+        with suppress(InputError, OSError):
+            stem = input_name(path)
+        for point in points:
+            options = {key: value for key, value in point.items() if key != "attribution"}
+            written = {"path": shown(path), **point}
+            if "coordinates" in options:
+                options["coordinates"] = located(entry, "coordinates", options["coordinates"])
+                written["coordinates"] = shown(options["coordinates"])
+            fields = {"stem": stem, "folder": Path(shown(path)).parent.name, **point}
+            name = filled(entry, "name", fields)
+            yield Ingest(
+                entry.text("id") or "inputs",
+                name or stem + pairs_text({key: written[key] for key in varying}, "-"),
+                written,
+                filled(entry, "country", fields),
+                path,
+                ReadOptions.of(**options),
+                point.get("attribution"),
+                named=name is not None,
+                unmatched=not matched,
+            )
+
+
+def _matches(entry: Entry, pattern: str) -> list[tuple[str, bool]]:
+    """Each path, and whether it is more than a pattern that matched nothing."""
+    place = located(entry, "path", pattern)
+    if as_url(place) or Path(place).exists() or glob.escape(pattern) == pattern or not entry.active:
+        return [(place, True)]
+    folder = Path(glob.escape(str(entry.path.parent.absolute())))
+    whole = folder / _with_home(entry.expanded("path", pattern, glob.escape))
+    found = sorted(glob.glob(str(whole), recursive=True))  # noqa: PTH207
+    return [(path, True) for path in found] or [(place, False)]
+
+
+def _with_home(path: str) -> Path:
+    return Path(path).expanduser() if path.startswith("~/") else Path(path)
+
+
+def _tell_namesakes_apart(tasks: list[Ingest]) -> None:
+    """Files of one name get their folder's name in front, or else keep their suffix."""
+    by_name = collections.defaultdict(list)
+    for task in tasks:
+        by_name[task.graph].append(task)
+    for name, namesakes in by_name.items():
+        paths = {Path(shown(task.path)) for task in namesakes}
+        folders_differ = len({path.parent.name for path in paths}) == len(paths)
+        for task in namesakes:
+            path = Path(shown(task.path))
+            if len(paths) > 1 and not task.named:
+                ending = "".join(path.suffixes)
+                task.graph = f"{path.parent.name}-{name}" if folders_differ else name + ending

@@ -9,10 +9,8 @@ from ..api.orders import OrderMethods
 from ..orders.options import OrderOptions
 from ..orders.storage import save_order
 from ..storage.records import orders_of
-from .document import Entry
-from .grid import applicable, option_types
-from .naming import free_name
-from .task import Computation, Made, Session, Step
+from .document import Entry, applicable, option_types
+from .task import Computation, Made, Session, Step, free_name
 from .workers import Workers
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from ..storage.graphs import check_name
 from ..storage.store import Store, to_json
 from .document import Document, Entry
 from .exports import Export, planned_exports
-from .input_plan import input_tasks
+from .inputs import input_tasks
 from .step_plan import Group, Groups, add_step
 from .task import Step, Task
 

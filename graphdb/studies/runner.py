@@ -141,7 +141,7 @@ def _work(task: Task) -> str:
     return to_json([task.run, task.identity(), sources])
 
 
-def survey(session: Session, tasks: Sequence[Task]) -> dict[Task, Outcome]:
+def foresee(session: Session, tasks: Sequence[Task]) -> dict[Task, Outcome]:
     """What a run would do, with nothing computed or written."""
     outcomes: dict[Task, Outcome] = {}
     for task in tasks:
@@ -173,5 +173,5 @@ def failure(error: BaseException) -> Outcome:
     if isinstance(error, RoadsepError):
         return Outcome("failed", str(error))
     if isinstance(error, MemoryError):
-        return Outcome("failed", "Out of memory. Lower --max-graphs, or use a larger machine.")
+        return Outcome("failed", "Out of memory. Lower `max_graphs`, or use a larger machine.")
     return Outcome("failed", f"{type(error).__name__}: {error}")

@@ -1,68 +1,61 @@
-"""A study from its file to its exports."""
+"""A study from its file to its exports, and its record in `studies` and `study_tasks`."""
 
-from collections.abc import Mapping
-from contextlib import closing
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ...algorithms.errors import RoadsepError
 from ...algorithms.threads import thread_count
 from ..reporting import log
-from .document import Document
+from ..storage.store import Store, provenance
+from .document import Document, read_document
 from .exports import Export, make_folder
-from .ledger import Ledger, described, select_study
-from .plan import Plan
-from .runner import Runner, failure, survey
+from .options import StudyOptions
+from .plan import Plan, plan_study
+from .runner import Runner, failure, foresee
 from .task import Outcome, Session, Task
-from .workers import Threads, Workers
+from .workers import Cluster, Threads, Workers
 
 if TYPE_CHECKING:
     from ..database import Database
 
+_DONE = ("computed", "reused", "written")
+
 Rows = list[dict[str, Any]]
 
 
-def dry_run_study(session: Session, plan: Plan) -> Rows:
-    exports = dict.fromkeys(plan.exports, Outcome("pending"))
-    return _rows(plan, survey(session, plan.tasks), exports)
+def run_study(db: "Database", store: Store, path: Path, options: StudyOptions) -> Rows:
+    """Gives a row for each task and export."""
+    document = read_document(path)
+    with _this_study(store):
+        plan = plan_study(store, document, small=options.small)
+        names = {task.graph for task in plan.tasks}
+        session = Session(store, options.replace, options.split_above, names)
+        if options.dry_run:
+            exports = dict.fromkeys(plan.exports, Outcome("pending"))
+            return _rows(plan, foresee(session, plan.tasks), exports)
+        store.check_writable()
+        default = Path("results", path.stem + "-small" * options.small)
+        folder = default if options.out is None else Path(options.out)
+        with closing(_workers(options)) as workers:
+            if plan.exports:
+                make_folder(folder)
+            ledger = Ledger(store, document, plan, small=options.small)
+            outcomes = Runner(session, workers, ledger.record, options.max_graphs).run(plan.tasks)
+        if plan.exports and any(outcome.error for outcome in outcomes.values()):
+            log.warning("The exports lack the results of the tasks that failed.")
+        _select_study(store, ledger.study_id)
+        written = {}
+        for export in plan.exports:
+            written[export] = _write(db, export, folder, outcomes)
+            ledger.record(export, written[export])
+        return _rows(plan, outcomes, written)
 
 
-def run_study(
-    db: "Database",
-    session: Session,
-    document: Document,
-    plan: Plan,
-    *,
-    small: bool,
-    folder: Path,
-    threads: int | None,
-    scheduler: str | None,
-    max_graphs: int | None,
-) -> Rows:
-    store = session.store
-    store.check_writable()
-    with closing(_workers(threads, scheduler)) as workers:
-        if plan.exports:
-            make_folder(folder)
-        ledger = Ledger(store, document, plan, small=small)
-        outcomes = Runner(session, workers, ledger.record, max_graphs).run(plan.tasks)
-    if plan.exports and any(outcome.error for outcome in outcomes.values()):
-        log.warning("The exports lack the results of the tasks that failed.")
-    select_study(store, ledger.study_id)
-    written = {}
-    for export in plan.exports:
-        written[export] = _write(db, export, folder, outcomes)
-        ledger.record(export, written[export])
-    return _rows(plan, outcomes, written)
-
-
-def _workers(threads: int | None, scheduler: str | None) -> Workers:
-    here = Threads(thread_count(threads))
-    if scheduler is None:
-        return here
-    from .cluster import Cluster
-
-    return Cluster(scheduler, here)
+def _workers(options: StudyOptions) -> Workers:
+    here = Threads(thread_count(options.threads))
+    return here if options.scheduler is None else Cluster(options.scheduler, here)
 
 
 def _write(
@@ -82,3 +75,67 @@ def _write(
 def _rows(plan: Plan, tasks: Mapping[Task, Outcome], exports: Mapping[Export, Outcome]) -> Rows:
     rows = [described(task, tasks[task]) for task in plan.tasks]
     return rows + [described(export, exports[export]) for export in plan.exports]
+
+
+class Ledger:
+    def __init__(self, store: Store, document: Document, plan: Plan, *, small: bool) -> None:
+        """Start a run's record in place of the last one."""
+        self._store = store
+        self._positions = {work: i for i, work in enumerate([*plan.tasks, *plan.exports])}
+        name = document.path.stem
+        with store.transaction():
+            query = "select study_id from studies where name = ? and small = ?"
+            self.study_id = store.value(query, [name, small]) or store.next_id(
+                "studies", "study_id"
+            )
+            store.execute("delete from study_tasks where study_id = ?", [self.study_id])
+            store.execute("delete from studies where study_id = ?", [self.study_id])
+            store.insert(
+                "studies",
+                study_id=self.study_id,
+                name=name,
+                small=small,
+                description=document.description,
+                task_count=len(self._positions),
+                parameters={"file_hash": document.digest},
+                **provenance(),
+            )
+
+    def record(self, work: Task | Export, outcome: Outcome) -> None:
+        row = described(work, outcome)
+        if outcome.status in _DONE:
+            row["status"] = "done"
+        if isinstance(work, Task) and work.made:
+            row |= work.made._asdict() | {"graph": work.made.graph.name}
+            row["graph_id"] = work.made.graph.graph_id
+        with self._store.transaction():
+            position = self._positions[work]
+            self._store.insert("study_tasks", study_id=self.study_id, position=position, **row)
+
+
+def described(work: Task | Export, outcome: Outcome) -> dict[str, Any]:
+    """What is told of a task or an export, to the caller and in `study_tasks`."""
+    if isinstance(work, Export):
+        what = dict(step="exports", run=work.run, graph=None, options={"file": work.file})
+    else:
+        graph = work.made.graph.name if work.made else work.graph
+        what = dict(step=work.step, run=work.run, graph=graph, options=work.options)
+    return what | outcome._asdict()
+
+
+@contextmanager
+def _this_study(store: Store) -> Iterator[None]:
+    """Give queries the view `this_study`. It is empty until `_select_study` names the study."""
+    _select_study(store, 0)
+    store.execute(
+        "create or replace temp view this_study as "
+        "from study_artifacts where study_id = getvariable('roadsep_study')"
+    )
+    try:
+        yield
+    finally:
+        store.execute("drop view if exists temp.this_study")
+
+
+def _select_study(store: Store, study_id: int) -> None:
+    store.execute("set variable roadsep_study = ?", [study_id])

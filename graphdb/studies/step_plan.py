@@ -5,9 +5,8 @@ from typing import Any
 
 from ..storage.store import to_json
 from .derived import Extract, Planarize
-from .document import Entry, suggestion
+from .document import MOST_TASKS, Entry, filled, grid, pairs_text, suggestion, varying_keys
 from .experiments import Cch, Separate
-from .grid import MOST_TASKS, filled, grid, pairs_text, varying_keys
 from .measuring import Carry, Measure
 from .ordering import Order
 from .task import Step, Task

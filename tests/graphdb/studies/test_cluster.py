@@ -10,7 +10,7 @@ import pytest
 from study_support import EVERY_STEP, snapshot, statuses, write_study
 
 from roadsep.graphdb import Database, RoadsepError
-from roadsep.graphdb.studies import cluster as cluster_module
+from roadsep.graphdb.studies import workers as cluster_module
 
 distributed = pytest.importorskip("distributed")
 

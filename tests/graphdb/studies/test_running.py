@@ -31,7 +31,7 @@ file = "ordered.csv"
 KILLED_IN_A_TRANSACTION = """
 import os, signal, sys
 from roadsep.graphdb import Database
-from roadsep.graphdb.studies.ledger import Ledger
+from roadsep.graphdb.studies.running import Ledger
 
 def record(self, task, outcome, original=Ledger.record):
     original(self, task, outcome)

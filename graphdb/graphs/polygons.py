@@ -45,7 +45,7 @@ def read_regions(
         _check_system(features, network)
         polygons = shapely.get_type_id(features.parts) == shapely.GeometryType.POLYGON
         if not polygons.any():
-            raise InputError.at(path, "it holds no polygon. Give a file or --layer that does.")
+            raise InputError.at(path, "it holds no polygon. Give a file or `layer` that does.")
         names = [None] * features.feature_count if merge else _names(features, name_column)
         regions: Regions = {}
         for polygon, feature in zip(
@@ -54,7 +54,9 @@ def read_regions(
             if not np.isfinite(shapely.get_coordinates(polygon)).all():
                 raise features.error(feature, "a coordinate is not a finite number. Correct it.")
             if names[feature] == "":
-                problem = "it has no name. Give it one, or pass --name-column or --merge-polygons."
+                problem = (
+                    "it has no name. Give it one, or pass `name_column` or `merge_polygons=True`."
+                )
                 raise features.error(feature, problem)
             regions.setdefault(names[feature], []).append(_valid(polygon))
     if network.geographic and any(map(_jumps, features.parts[polygons])):
@@ -73,7 +75,7 @@ def _names(features: Layer, name_column: str | None) -> list[Any]:
         log.info("The polygons are named by their attribute '%s'.", column)
         return ["" if value is None else " ".join(str(value).split()) for value in values]
     if features.feature_count > 1:
-        log.info("The polygons are merged. For one graph each, give --name-column.")
+        log.info("The polygons are merged. For one graph each, give `name_column`.")
     return [None] * features.feature_count
 
 
