@@ -78,7 +78,7 @@ class Extract(Step[Cutting]):
     def save(self, session: Session, result: Part) -> Made:
         name = graph_name(session, self.graph)
         (graph,) = extract.Extract(self.source.graph, self.setting.options, name).save(
-            session.store, [result]
+            session.store, [result._replace(one_of_many=False)]
         )
         return Made(graph)
 

@@ -6,9 +6,9 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from ...algorithms.cch.options import SampleOptions
-from ...algorithms.partitioners.bindings import LIBRARIES
 from ...algorithms.planar.options import PLANAR_METHODS
 from ..api.separations import SeparationMethods
+from ..partitioners import LIBRARIES
 from ..routing.metrics import metric_name
 from ..routing.samples import find_sample, sample_inputs, save_sample
 from ..separations.options import SeparateOptions
