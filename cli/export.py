@@ -1,32 +1,24 @@
 """The commands that export graphs and separators."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from ..graphdb import InputError
+from ..graphdb.formats.options import WriteOptions
 from .app import DbOption, GraphArgument, OrderOption, ReplaceOption, export, reading
+from .options import with_options
 from .terminal import err
 
 OutArgument = Annotated[Path, typer.Argument(metavar="OUT", help="Where to write.")]
 
 
 @export.command("graph")
+@with_options(WriteOptions)
 def export_graph(
     graph: GraphArgument,
     out: OutArgument,
-    format: Annotated[
-        str | None,
-        typer.Option(
-            help="dimacs, metis, pace, routingkit, csv, parquet, graphml or geojson. "
-            "Default: by the suffix."
-        ),
-    ] = None,
-    metric: Annotated[
-        str | None,
-        typer.Option(help="Write only this metric. Default: all, or the first if only one fits."),
-    ] = None,
     scale_weights: Annotated[
         list[str] | None,
         typer.Option(
@@ -35,12 +27,10 @@ def export_graph(
             "Repeat it with METRIC= to give each metric its own.",
         ),
     ] = None,
-    no_weights: Annotated[bool, typer.Option("--no-weights", help="Write no weights.")] = False,
-    no_coordinates: Annotated[
-        bool, typer.Option("--no-coordinates", help="Write no positions.")
-    ] = False,
+    *,
     replace: ReplaceOption = False,
     db: DbOption = None,
+    **options: Any,
 ) -> None:
     """Write a graph in another tool's format.
 
@@ -53,17 +43,9 @@ def export_graph(
       roadsep export graph malta malta.gr.gz --metric travel_time --scale-weights 1000
       roadsep export graph malta vectors --format routingkit --scale-weights 1000
     """
+    options["scale_weights"] = _factors(scale_weights) if scale_weights else None
     with reading(db) as database:
-        written = database.export_graph(
-            graph,
-            out,
-            format=format,
-            metric=metric,
-            scale_weights=_factors(scale_weights) if scale_weights else None,
-            no_weights=no_weights,
-            no_coordinates=no_coordinates,
-            replace=replace,
-        )
+        written = database.export_graph(graph, out, replace=replace, **options)
     err.print(f"Wrote {', '.join(map(str, written))}.")
 
 

@@ -1,92 +1,58 @@
 """The commands that bring networks and metrics in."""
 
-from typing import Annotated
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any
 
 import typer
 
 from ..graphdb import Database, GraphRecord
-from ..graphdb.formats.readers.options import FORMATS
+from ..graphdb.formats.options import ReadOptions
+from ..graphdb.options import About, Options
 from .app import CountryOption, DbOption, GraphArgument, ReplaceOption, app, writing
+from .options import with_options
 from .terminal import print_table
 
-FormatOption = Annotated[
-    str | None,
-    typer.Option("--format", help=f"One of {', '.join(FORMATS)}. Default: told from the content."),
-]
-CoordinatesOption = Annotated[
-    str | None,
-    typer.Option(
-        metavar="FILE", help="The coordinates or the table of nodes. Default: found by its name."
-    ),
-]
-NoCoordinatesOption = Annotated[
-    bool, typer.Option("--no-coordinates", help="Store the graph without positions.")
-]
-GeographicOption = Annotated[
-    bool | None,
-    typer.Option(
-        "--geographic/--planar",
-        help="Whether x and y are longitude and latitude. Default: as the file says or suggests.",
-    ),
-]
-DirectedOption = Annotated[
-    bool | None,
-    typer.Option(
-        "--directed/--undirected",
-        help="Whether a table's row is one arc or a two-way road. Default: as its columns say.",
-    ),
-]
-ProfileOption = Annotated[
-    str, typer.Option(metavar="car|all", help="OSM: the roads for cars, or every highway=* way.")
-]
-ShapePointsOption = Annotated[
-    bool,
-    typer.Option("--keep-shape-points", help="OSM and lines: keep every vertex as a node."),
-]
-LayerOption = Annotated[str | None, typer.Option(help="The layer of a GIS file with several.")]
-EncodingOption = Annotated[
-    str | None, typer.Option(help="The code page of text that is not UTF-8, such as cp1251.")
-]
-DecimalOption = Annotated[
-    str | None, typer.Option(metavar=".|,", help="The decimal mark, where 1,234 leaves it open.")
-]
+_METAVARS = {f"{role}_column": "COLUMN" for role in ("source", "target", "id", "x", "y", "weight")}
+_METAVARS |= {"coordinates": "FILE", "decimal": ".|,"}
 
 
-def _column(holds: str) -> typer.models.OptionInfo:
-    return typer.Option(metavar="COLUMN", help=f"The column of {holds}, by name or number from 1.")
+@dataclass(frozen=True)
+class _MoreFlags(Options):
+    weight_column: Annotated[list[str] | None, ReadOptions.described()["weight_columns"].about] = (
+        None
+    )
+    no_weights: Annotated[bool, About("Take no column of a table as a metric.")] = False
+    attribution: Annotated[str | None, About("The credit that the data asks for.")] = None
+
+
+def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the flags for reading files, as `**keywords` for `Database.ingest`."""
+
+    @functools.wraps(command)
+    def run(*, no_weights: bool, weight_column: list[str] | None, **others: Any) -> None:
+        if no_weights and weight_column:
+            raise typer.BadParameter("Pass --weight-column or --no-weights, not both.")
+        command(weight_columns=() if no_weights else weight_column or None, **others)
+
+    return with_options(ReadOptions, _MoreFlags, without=["weight_columns"], metavars=_METAVARS)(
+        run
+    )
 
 
 @app.command()
+@with_read_options
 def ingest(
     path: Annotated[str, typer.Argument(metavar="PATH", help="A file, a folder or a URL.")],
     name: Annotated[
         str | None, typer.Option(help="The graph's name. Default: the file's stem.")
     ] = None,
     country: CountryOption = None,
-    format: FormatOption = None,
-    coordinates: CoordinatesOption = None,
-    no_coordinates: NoCoordinatesOption = False,
-    geographic: GeographicOption = None,
-    directed: DirectedOption = None,
-    profile: ProfileOption = "car",
-    keep_shape_points: ShapePointsOption = False,
-    layer: LayerOption = None,
-    encoding: EncodingOption = None,
-    decimal: DecimalOption = None,
-    source_column: Annotated[str | None, _column("the node that an edge leaves")] = None,
-    target_column: Annotated[str | None, _column("the node that an edge enters")] = None,
-    weight_column: Annotated[list[str] | None, _column("a metric (repeat for more)")] = None,
-    no_weights: Annotated[
-        bool, typer.Option("--no-weights", help="Take no column of a table as a metric.")
-    ] = False,
-    id_column: Annotated[str | None, _column("node ids")] = None,
-    x_column: Annotated[str | None, _column("x or longitude")] = None,
-    y_column: Annotated[str | None, _column("y or latitude")] = None,
-    attribution: Annotated[
-        str | None, typer.Option(help="The credit that the data asks for.")
-    ] = None,
+    *,
     replace: ReplaceOption = False,
     db: DbOption = None,
+    **reading: Any,
 ) -> None:
     """Store a road network from a file, a folder or a URL.
 
@@ -98,32 +64,8 @@ def ingest(
     roadsep ingest andorra-latest.osm.pbf --name andorra --profile all
     roadsep ingest roads.csv --source-column von --target-column nach --undirected
     """
-    if no_weights and weight_column:
-        raise typer.BadParameter("Pass --weight-column or --no-weights, not both.")
     with writing(db) as database:
-        graph = database.ingest(
-            path,
-            name=name,
-            country=country,
-            attribution=attribution,
-            replace=replace,
-            format=format,
-            coordinates=coordinates,
-            no_coordinates=no_coordinates,
-            geographic=geographic,
-            directed=directed,
-            profile=profile,
-            keep_shape_points=keep_shape_points,
-            layer=layer,
-            encoding=encoding,
-            decimal=decimal,
-            source_column=source_column,
-            target_column=target_column,
-            id_column=id_column,
-            x_column=x_column,
-            y_column=y_column,
-            weight_columns=() if no_weights else weight_column or None,
-        )
+        graph = database.ingest(path, name=name, country=country, replace=replace, **reading)
         _print_graph(database, graph)
 
 

@@ -4,10 +4,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..files import StrPath, check_target
+from ..files import StrPath
+from ..formats.options import WriteOptions
+from ..formats.registry import WriteFormat
 from ..network import Network
+from ..options import takes
 from ..storage.graphs import load_network
-from ..storage.records import find_graph
+from ..storage.records import GraphRef, OrderRef, find_graph
 from .base import Methods
 
 if TYPE_CHECKING:
@@ -15,11 +18,11 @@ if TYPE_CHECKING:
 
 
 class ExportMethods(Methods):
-    def network(self, graph: str) -> Network:
+    def network(self, graph: GraphRef) -> Network:
         """All that is stored of a graph, as numpy arrays indexed by node and by arc."""
         return load_network(self._store, find_graph(self._store, graph))
 
-    def igraph(self, graph: str, *, directed: bool = False) -> "igraph.Graph":
+    def igraph(self, graph: GraphRef, *, directed: bool = False) -> "igraph.Graph":
         """A graph as an igraph graph, in which vertex `i` is node `i`.
 
         Vertices have `source_id` and, where stored, `x`, `y` and `weight`. Each metric is an edge
@@ -33,12 +36,13 @@ class ExportMethods(Methods):
 
         return to_igraph(self.network(graph), directed=directed)
 
+    @takes(WriteOptions)
     def export_graph(
         self,
-        graph: str,
+        graph: GraphRef,
         out: StrPath,
         *,
-        format: str | None = None,
+        format: WriteFormat | None = None,
         metric: str | None = None,
         scale_weights: float | Mapping[str, float] | None = None,
         no_weights: bool = False,
@@ -52,33 +56,23 @@ class ExportMethods(Methods):
         Args:
             out: The file, with positions or nodes in a second file beside it; for RoutingKit, a
                 folder. Text is compressed if the name ends in `.gz`, `.bz2` or `.xz`.
-            format: dimacs, metis, pace, routingkit, csv, parquet, graphml or geojson. Default: by
-                the suffix.
-            metric: Write only this metric. Default: all, or the first if the format holds one.
-            scale_weights: Multiply the weights by this, or each metric's by its own factor, and
-                round them to whole numbers.
-            no_weights: Write no metric and no node weights.
-            no_coordinates: Write no positions.
             replace: Overwrite existing files.
         """
-        from ..formats.writers.options import WriteOptions, choose_format
-        from ..formats.writers.writing import write_network
+        options = WriteOptions.among(locals())
+        from ..formats.writers.writing import checked_writer, write_network
 
-        format = choose_format(Path(out), format)
-        options = WriteOptions(metric, no_weights, scale_weights, no_coordinates)
         record = find_graph(self._store, graph)
-        if format != "routingkit":
-            check_target(out, replace=replace)
+        checked_writer(Path(out), options, replace=replace)
         with self._store.stage(f"Writing {out}"):
             network = load_network(self._store, record)
-            return write_network(network, Path(out), format, options, replace=replace)
+            return write_network(network, Path(out), options, replace=replace)
 
     def export_separators(
         self,
-        graph: str,
+        graph: GraphRef,
         out: StrPath,
         *,
-        order: str | None = None,
+        order: OrderRef | None = None,
         levels: int | None = None,
         separation: int | None = None,
         replace: bool = False,

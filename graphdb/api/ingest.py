@@ -4,12 +4,16 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..files import StrPath
+from ..formats.options import Profile, ReadOptions
+from ..formats.registry import ReadFormat
+from ..options import takes
 from ..storage.graphs import metric_units
-from ..storage.records import GraphRecord, find_graph
+from ..storage.records import GraphRecord, GraphRef, find_graph
 from .base import Methods
 
 
 class IngestMethods(Methods):
+    @takes(ReadOptions)
     def ingest(
         self,
         path: StrPath,
@@ -19,12 +23,12 @@ class IngestMethods(Methods):
         attribution: str | None = None,
         replace: bool = False,
         reuse: bool = False,
-        format: str | None = None,
+        format: ReadFormat | None = None,
         coordinates: StrPath | None = None,
         no_coordinates: bool = False,
         geographic: bool | None = None,
         directed: bool | None = None,
-        profile: str = "car",
+        profile: Profile = "car",
         keep_shape_points: bool = False,
         layer: str | None = None,
         encoding: str | None = None,
@@ -43,44 +47,14 @@ class IngestMethods(Methods):
             attribution: The credit that the data asks for, where the file does not say.
             replace: Overwrite a graph of this name, and drop what was computed on it.
             reuse: Return the stored graph of this name if the files and options are the same.
-            format: dimacs, pace, metis, matrix-market, routingkit, csv, parquet, graphml, osm or
-                lines. Default: told from the content.
-            coordinates: The file of coordinates or the table of nodes. Default: found by name.
-            no_coordinates: Store no positions.
-            geographic: Whether x and y are longitude and latitude, where the file leaves it open.
-            directed: Whether a row of a table is one arc or two, whatever its columns say.
-            profile: The OpenStreetMap ways to take: "car" or "all".
-            keep_shape_points: Keep every vertex of a way or line, not only junctions and ends.
-            layer: The layer of a GIS file that has several.
-            encoding: The code page of text that is not UTF-8 and has no byte-order mark.
-            decimal: The decimal mark, "." or ",", where numbers such as 1,234 leave it open.
-            source_column, target_column: The edge table's ends, by name or by number from 1.
-            id_column, x_column, y_column: The node table's columns, likewise.
-            weight_columns: The columns to store as metrics, the default first; empty for none.
         """
-        from ..formats.readers.options import ReadOptions
-        from ..graphs.ingesting import ingest
+        options = ReadOptions.among(locals())
+        from ..formats.inputs import input_name
+        from ..graphs.ingesting import Ingest
 
-        options = ReadOptions.of(
-            format=format,
-            coordinates=coordinates,
-            no_coordinates=no_coordinates,
-            geographic=geographic,
-            directed=directed,
-            profile=profile,
-            keep_shape_points=keep_shape_points,
-            layer=layer,
-            encoding=encoding,
-            decimal=decimal,
-            source_column=source_column,
-            target_column=target_column,
-            id_column=id_column,
-            x_column=x_column,
-            y_column=y_column,
-            weight_columns=weight_columns,
-        )
-        labels = dict(name=name, country=country, attribution=attribution)
-        return ingest(self._store, path, options, **labels, replace=replace, reuse=reuse)
+        name = input_name(path) if name is None else name
+        ingest = Ingest(path, options, name, country, attribution, replace)
+        return ingest.reuse_or_run(self._store) if reuse else ingest.run(self._store)
 
     def add_graph(
         self,
@@ -100,7 +74,6 @@ class IngestMethods(Methods):
             options: As for `ingest`: `geographic`, `directed`, `no_coordinates`, `decimal`, and
                 the names of columns, which for a graph are those of its attributes.
         """
-        from ..formats.readers.options import ReadOptions
         from ..graphs.ingesting import add_graph
 
         chosen = ReadOptions.of(**options)
@@ -109,7 +82,7 @@ class IngestMethods(Methods):
 
     def add_metric(
         self,
-        graph: str,
+        graph: GraphRef,
         weights: Any,
         *,
         name: str | None = None,
@@ -133,6 +106,6 @@ class IngestMethods(Methods):
             self._store, record, weights, name=name, unit=unit, column=column, replace=replace
         )
 
-    def metrics(self, graph: str) -> dict[str, str | None]:
+    def metrics(self, graph: GraphRef) -> dict[str, str | None]:
         """A graph's metrics, the default first, each with its unit if that is known."""
         return metric_units(self._store, find_graph(self._store, graph))

@@ -5,22 +5,12 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from .compression import without_compression
+from .registry import FORMATS
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", ".tab", ".dat")
-GRAPH_SUFFIXES = (
-    *(".gr", ".dimacs", ".graph", ".metis", ".mtx", ".graphml", ".xml", ".osm", ".pbf"),
-    *(".cedge", ".edges", ".edgelist", ".el"),
-    *(".geojson", ".json", ".geojsonl", ".geoparquet", ".gpkg", ".shp"),
-    *TABLE_SUFFIXES,
-)
+GRAPH_SUFFIXES = {ending for format in FORMATS.values() for ending in format.suffixes}
 
 _SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
-_COORDINATE_ENDINGS = {
-    "dimacs": (".co",),
-    "pace": (".co", ".xyz"),
-    "metis": (".xyz", ".graph.xyz", ".co"),
-    "matrix-market": ("_coord.mtx", ".xyz"),
-}
 _DIMACS_METRICS = {"d": "distance", "t": "travel_time"}
 _DIMACS_MARK = re.compile(r"-([dt])(?=\.)", re.IGNORECASE)
 _EDGE_WORD = re.compile(r"edges?|links?|arcs?|ways")
@@ -49,10 +39,10 @@ def suffix(path: Path) -> str:
 
 def coordinate_file(path: Path, format: str) -> Path | None:
     """The file of coordinates, or the table of nodes, beside a graph's file."""
-    if format in ("csv", "parquet"):
+    if FORMATS[format].node_table:
         return _beside(path, _node_table_names(path))
     stems = [_stem(path), _DIMACS_MARK.sub("-d", _stem(path) + ".")[:-1]]
-    endings = _COORDINATE_ENDINGS.get(format, ())
+    endings = FORMATS[format].coordinate_endings
     return _beside(path, [stem + ending for stem in stems for ending in endings])
 
 
@@ -62,20 +52,24 @@ def dimacs_metric(path: Path) -> str:
     return _DIMACS_METRICS[mark[1].lower()] if mark else "weight"
 
 
-def dimacs_siblings(path: Path) -> list[Path]:
-    """The -t file for a -d file, and the other way round."""
+def dimacs_parts(path: Path) -> dict[str, Path]:
+    """The -t file for a -d file, and the other way round, by its metric."""
     name = without_compression(path.name)
     mark = _DIMACS_MARK.search(name)
     if mark is None:
-        return []
+        return {}
     other = "t" if mark[1].lower() == "d" else "d"
     sibling = _beside(path, [name[: mark.start(1)] + other + name[mark.end(1) :]])
-    return [sibling] if sibling else []
+    return {dimacs_metric(sibling): sibling} if sibling else {}
 
 
 def shapefile_parts(path: Path) -> list[Path]:
     parts = (_beside(path, [_stem(path) + ending]) for ending in _SHAPEFILE_PARTS)
     return [part for part in parts if part] if suffix(path) == ".shp" else []
+
+
+def shapefile_roles(path: Path) -> dict[str, Path]:
+    return {suffix(part): part for part in shapefile_parts(path)}
 
 
 def routingkit_prefix(path: Path) -> str | None:

@@ -6,11 +6,11 @@ from pathlib import Path
 from ...algorithms.errors import InputError
 from .companions import routingkit_prefix, suffix
 from .compression import read_head
+from .registry import FORMATS
 from .text import read_opening
 
-MATRIX_MARKET_BANNER = re.compile(r"^[ \t]*%+ ?matrixmarket", re.IGNORECASE | re.MULTILINE)
+MATRIX_MARKET_BANNER = re.compile(FORMATS["matrix-market"].opening or "")
 
-_BINARY_FORMATS = {b"PAR1": "parquet", b"SQLite format 3\0": "lines", b"\0\0\x27\x0a": "lines"}
 _UNREADABLE = {
     b"PK\x03\x04": "a ZIP archive or a spreadsheet. Unpack it, or save the sheet as CSV",
     b"\x28\xb5\x2f\xfd": "compressed with zstd. Unpack it first; gz, bz2 and xz are read directly",
@@ -18,7 +18,6 @@ _UNREADABLE = {
     b"\x1f\x8b": "a damaged archive, or one inside another. Unpack it first",
     b"version https://git-lfs": "a Git LFS pointer. Fetch the file itself with 'git lfs pull'",
 }
-_XML_ROOTS = {"graphml": "graphml", "osm": "osm"}
 _METIS_HEADER = re.compile(r"(\d{1,30}) (\d+)(?: [01]{1,3}(?: \d+)?)?")
 _OPENING = 1 << 20
 
@@ -28,17 +27,19 @@ def detect_format(path: Path, encoding: str | None = None) -> str:
     if routingkit_prefix(path) is not None:
         return "routingkit"
     head = read_head(path, 512)
-    if head[4:15] == b"\x0a\x09OSMHeader":
-        return "osm"
-    for magic, format in _BINARY_FORMATS.items():
-        if head.startswith(magic):
-            return format
+    if format := binary_format(head):
+        return format
     for magic, what in _UNREADABLE.items():
         if head.startswith(magic):
             raise InputError.at(path, f"this is {what}.")
     if head[257:262] == b"ustar":
         raise InputError.at(path, "this is a tar archive. Unpack it first.")
     return _text_format(path, read_opening(path, encoding, _OPENING))
+
+
+def binary_format(head: bytes) -> str | None:
+    """The format whose signature these first bytes of a file bear."""
+    return next((f.name for f in FORMATS.values() if f.magic and re.match(f.magic, head)), None)
 
 
 def _text_format(path: Path, opening: str) -> str:
@@ -56,25 +57,25 @@ def _text_format(path: Path, opening: str) -> str:
         )
     if start[0] == "<" and (root := _xml_format(path, start)):
         return root
-    if re.match(r'[\x1e\[]?\s*\{\s*["}]', start) or suffix(path) in (".json", ".geojson"):
-        return "lines"
-    if MATRIX_MARKET_BANNER.search(start):
-        return "matrix-market"
-    problem = re.search(r"^[ \t]*p[ \t]+([a-z]+)[ \t]+(\d+[ \t]+\d|sp)", start, re.I | re.M)
-    if problem:
-        return _challenge_format(path, problem[1].lower())
-    if re.match(r"(?:c\b.*\n|\s)*+a(?:[ \t]+\d+){3}\s*\na[ \t]", start) or suffix(path) == ".gr":
-        return "dimacs"
-    if suffix(path) == ".mtx":
-        return "matrix-market"
-    return "metis" if _is_metis(path, opening) else "csv"
+    for format in FORMATS.values():
+        if format.opening and re.search(format.opening, start):
+            return format.name
+    if re.search(r"(?im)^[ \t]*p[ \t]+aux[ \t]+(\d+[ \t]+\d|sp)", start):
+        raise InputError.at(
+            path, "this file holds no arcs. Give the .gr file; its .co file is found beside it."
+        )
+    for format in FORMATS.values():
+        if suffix(path) in format.telling_suffixes:
+            return format.name
+    return "metis" if _is_metis(opening) else "csv"
 
 
 def _xml_format(path: Path, start: str) -> str | None:
     root = re.search(r"<(?:\w+:)?([A-Za-z][\w.-]*)[\s>/]", re.sub(r"(?s)<!--.*?-->", "", start))
     name = root[1].lower() if root else ""
-    if name in _XML_ROOTS:
-        return _XML_ROOTS[name]
+    for format in FORMATS.values():
+        if format.xml_root == name:
+            return format.name
     if name in ("html", "head", "body"):
         raise InputError.at(path, "this is a web page. Use the link to the data itself.")
     if start.startswith(("<?xml", "<!")) or suffix(path) == ".xml":
@@ -82,18 +83,8 @@ def _xml_format(path: Path, start: str) -> str | None:
     return None
 
 
-def _challenge_format(path: Path, problem: str) -> str:
-    if problem == "aux":
-        raise InputError.at(
-            path, "this file holds no arcs. Give the .gr file; its .co file is found beside it."
-        )
-    return "dimacs" if problem in ("sp", "edge", "col") else "pace"
-
-
-def _is_metis(path: Path, opening: str) -> bool:
+def _is_metis(opening: str) -> bool:
     """METIS and an edge list are both lines of numbers, but only METIS lists each edge twice."""
-    if suffix(path) in (".graph", ".metis"):
-        return True
     lines = [line.split() for line in opening.split("\n", 5000)[:-1]]
     lines = [words for words in lines if not words or words[0][0] not in "%#"]
     while lines and not lines[0]:

@@ -16,7 +16,8 @@ from . import companions
 from .compression import reported_as, unpacked
 from .detect import detect_format
 from .download import as_url, downloaded, file_name, public_url
-from .readers.options import ReadOptions
+from .options import ReadOptions
+from .registry import FORMATS, imported
 
 _NOT_EDGES = ("node", "vertices", "_coord.", "readme", "license")
 
@@ -35,15 +36,11 @@ class Input:
         files = {"graph": self.path}
         if self.options.coordinates is not None:
             files["coordinates"] = Path(self.options.coordinates)
-        if self.format == "dimacs":
-            siblings = companions.dimacs_siblings(self.path)
-            files |= {companions.dimacs_metric(path): path for path in siblings}
-        elif self.format == "routingkit":
-            files |= companions.routingkit_vectors(self.path)
-        elif self.format == "lines":
-            parts = companions.shapefile_parts(self.path)
-            files |= {companions.suffix(path): path for path in parts}
-        return files
+        return files | self.parts()
+
+    def parts(self) -> dict[str, Path]:
+        finder = FORMATS[self.format].parts
+        return imported(finder)(self.path) if finder else {}
 
     def hash(self) -> str:
         """SHA-256 over the files' roles and bytes. It stays the same when they are moved."""
@@ -57,7 +54,8 @@ class Input:
     def parameters(self) -> dict[str, Any]:
         """The format and the options that were chosen. The coordinate file counts in the hash."""
         chosen = replace(self.options, coordinates=None, format=self.format).chosen()
-        return chosen | ({"profile": self.options.profile} if self.format == "osm" else {})
+        has_profile = "profile" in FORMATS[self.format].options
+        return chosen | ({"profile": self.options.profile} if has_profile else {})
 
 
 def input_name(path: StrPath) -> str:
@@ -78,7 +76,7 @@ def opened(path: StrPath, options: ReadOptions, stage: Stage = silent_stage) -> 
             coordinates = stack.enter_context(_local(options.coordinates, stage))
             if not coordinates.is_file():
                 raise InputError.at(coordinates, "this is a folder. Give the coordinates' file.")
-        elif options.no_coordinates and format not in ("csv", "parquet"):
+        elif options.no_coordinates and not FORMATS[format].node_table:
             coordinates = None
         else:
             coordinates = companions.coordinate_file(main, format)
@@ -144,9 +142,7 @@ def _graph_files(folder: Path) -> list[Path]:
         for path in companions.files_in(folder)
         if companions.suffix(path) in companions.GRAPH_SUFFIXES
         and not any(word in path.name.lower() for word in _NOT_EDGES)
-        and not (
-            companions.dimacs_metric(path) == "travel_time" and companions.dimacs_siblings(path)
-        )
+        and not (companions.dimacs_metric(path) == "travel_time" and companions.dimacs_parts(path))
     ]
     tables = [path for path in files if companions.suffix(path) in companions.TABLE_SUFFIXES]
     paired = [path for path in tables if companions.coordinate_file(path, "csv")]

@@ -1,7 +1,6 @@
 """Reading a network from any input, with no database."""
 
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -11,35 +10,13 @@ from ...algorithms.arrays import Floats
 from ..files import StrPath
 from ..network import Network
 from ..reporting import Stage, log, silent_stage
-from .companions import shapefile_parts
 from .compression import unpacked
 from .inputs import Input, opened
-from .readers.options import ReadOptions
+from .options import ReadOptions
+from .registry import FORMATS, imported
 from .writers.edges import is_mirrored
 
-# Each reader is imported when it is needed, since some load large libraries.
-_READERS = {
-    "dimacs": ("dimacs", "read"),
-    "pace": ("dimacs", "read_pace"),
-    "metis": ("metis", "read"),
-    "matrix-market": ("matrix_market", "read"),
-    "routingkit": ("routingkit", "read"),
-    "csv": ("tables", "read"),
-    "parquet": ("tables", "read"),
-    "graphml": ("graphml", "read"),
-    "osm": ("osm", "read"),
-    "lines": ("lines", "read"),
-}
-_TABLES = ("csv", "parquet")
-_APPLIES_TO = {
-    "profile": ("osm",),
-    "keep_shape_points": ("osm", "lines"),
-    "layer": ("lines",),
-    "directed": (*_TABLES, "graphml", "lines", "osm"),
-    "source_column": _TABLES,
-    "target_column": _TABLES,
-    "weight_columns": (*_TABLES, "graphml", "lines", "osm"),
-}
+_LIMITED_OPTIONS = {option for format in FORMATS.values() for option in format.options}
 
 
 def read_network(path: StrPath, *, stage: Stage = silent_stage, **options: Any) -> Network:
@@ -49,22 +26,20 @@ def read_network(path: StrPath, *, stage: Stage = silent_stage, **options: Any) 
 
 
 def read_input(found: Input) -> Network:
-    options = found.options
+    options, format = found.options, FORMATS[found.format]
     for option in options.chosen():
-        if found.format not in _APPLIES_TO.get(option, (found.format,)):
-            log.warning("The option %s has no effect on the %s format.", option, found.format)
-    module, function = _READERS[found.format]
-    read = getattr(import_module(f".readers.{module}", __package__), function)
-    if found.format in ("osm", "lines"):
-        with unpacked(found.path, shapefile_parts(found.path)) as plain:
-            network = read(plain, options)
+        if option in _LIMITED_OPTIONS and option not in format.options:
+            log.warning("The option `%s` has no effect on the %s format.", option, format.name)
+    if format.unpack:
+        with unpacked(found.path, list(found.parts().values())) as plain:
+            network = imported(format.reader)(plain, options)
     else:
-        network = read(found.path, options)
-    if options.coordinates is not None and found.format not in _TABLES:
+        network = imported(format.reader)(found.path, options)
+    if options.coordinates is not None and not format.node_table:
         from .readers.positions import with_positions
 
         network = with_positions(network, Path(options.coordinates), found.path, options)
-    if network.attribution is None and found.format in ("dimacs", "metis", "matrix-market", "pace"):
+    if network.attribution is None and format.comments:
         from .readers.comments import attribution
 
         network.attribution = attribution(found.path)

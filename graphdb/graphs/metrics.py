@@ -13,9 +13,10 @@ from ...algorithms.errors import DatabaseError, InputError
 from ..formats.companions import default_name, routingkit_graphs, routingkit_vectors
 from ..formats.compression import read_head
 from ..formats.delimited import read_table
+from ..formats.detect import binary_format
 from ..formats.download import as_url
 from ..formats.inputs import opened
-from ..formats.readers.options import ReadOptions
+from ..formats.options import ReadOptions
 from ..formats.readers.routingkit import UNITS, read_weights
 from ..formats.reading import read_input, warn_of_rounding
 from ..formats.text import marked_encoding, read_opening
@@ -96,7 +97,7 @@ def read_metric(store: Store, source: Any, network: Network, column: str | None)
 def _is_vector(path: Path) -> bool:
     """Whether the file is raw 32-bit values: binary, and in no format with a signature."""
     head = read_head(path, 4096)
-    signed = head.startswith((b"PAR1", b"SQLite", b"\0\0\x27\x0a")) or b"OSMHeader" in head[:20]
+    signed = binary_format(head)
     return b"\0" in head and not signed and (not path.suffix or not marked_encoding(head))
 
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from ...network import Network
 from ..columns import Table
+from ..options import ReadOptions
 from .comments import OSM_CREDIT, json_object, restore
 from .degrees import declared_kind
-from .options import ReadOptions
 from .tables import Hints, from_tables
 
 _ID_ATTRIBUTES = ("source_id", "_nx_name", "name", "osmid", "id")

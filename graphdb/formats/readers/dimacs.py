@@ -8,11 +8,11 @@ import numpy as np
 from ....algorithms.errors import InputError
 from ...network import Network
 from ...reporting import log
-from ..companions import dimacs_metric, dimacs_siblings
+from ..companions import dimacs_metric, dimacs_parts
+from ..options import ReadOptions
 from ..writers.edges import is_mirrored
 from .comments import declarations, declared_metric
 from .numbered import Header, ids_from_one, nodes_from_one
-from .options import ReadOptions
 
 COMMENT_MARKERS = b"cC#%"
 
@@ -20,7 +20,7 @@ COMMENT_MARKERS = b"cC#%"
 def read(path: Path, options: ReadOptions) -> Network:
     """Read a graph, with the metrics of the files beside it that hold the same arcs."""
     network = _read_alone(path, options)
-    for sibling in dimacs_siblings(path):
+    for sibling in dimacs_parts(path).values():
         try:
             other = _read_alone(sibling, options)
         except InputError as error:

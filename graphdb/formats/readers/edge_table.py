@@ -7,9 +7,9 @@ import numpy as np
 from ....algorithms.errors import InputError
 from ...reporting import log
 from ..columns import Table, name_key
+from ..options import ReadOptions
 from ..text import shown
 from .node_table import NODE_NAMES
-from .options import ReadOptions
 
 _END_NAMES = (
     ("tail", "head"),

@@ -12,9 +12,9 @@ from ....algorithms.errors import InputError
 from ...network import Network
 from ..cells import Cells
 from ..columns import Table
+from ..options import ReadOptions
 from ..text import read_opening, read_text, shown
 from .attributes import from_attributes
-from .options import ReadOptions
 
 # No attribute can have these names, as XML cannot hold the character.
 _OWN_COLUMNS = {"node": ("\1id",), "edge": ("\1source", "\1target")}

@@ -11,6 +11,7 @@ from ....algorithms.errors import InputError
 from ....algorithms.geometry.projection import from_web_mercator
 from ...network import Network
 from ...reporting import log
+from ..options import ReadOptions
 from ..text import shown
 from .degrees import first_given, in_range, placed
 from .lines_exported import restore
@@ -24,7 +25,6 @@ from .lines_segments import (
     segment_lengths,
     segment_network,
 )
-from .options import ReadOptions
 
 _LINE, _POLYGON = shapely.GeometryType.LINESTRING, shapely.GeometryType.POLYGON
 

@@ -9,9 +9,9 @@ import shapely
 from ....algorithms.errors import InputError
 from ...network import Network
 from ...reporting import log
+from ..options import ReadOptions
 from .lines_layer import Layer
 from .lines_segments import chosen_metrics
-from .options import ReadOptions
 
 MEMBER = "roadsep"
 """The member of the collection that describes the graph."""

@@ -10,7 +10,7 @@ from ....algorithms.arrays import Floats, Ints
 from ....algorithms.errors import InputError
 from ....algorithms.geometry.lengths import lengths
 from ...network import Network
-from .options import ReadOptions
+from ..options import ReadOptions
 
 FORWARD, BACKWARD, BOTH = 1, 2, 3
 """The directions in which a line can be travelled, as bits."""

@@ -6,9 +6,9 @@ from ....algorithms.arrays import Floats
 from ....algorithms.errors import InputError
 from ...network import Network
 from ..detect import MATRIX_MARKET_BANNER
+from ..options import ReadOptions
 from ..text import read_opening, shown
 from .numbered import Header, ids_from_one, nodes_from_one
-from .options import ReadOptions
 
 _VALUES_PER_ENTRY = {"pattern": 0, "integer": 1, "real": 1, "double": 1, "complex": 2}
 _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")

@@ -6,10 +6,10 @@ import numpy as np
 
 from ....algorithms.arrays import Floats, Ints
 from ...network import Network
+from ..options import ReadOptions
 from ..rows import Rows, every
 from .comments import declarations, declared_metric
 from .numbered import Header, ids_from_one, nodes_from_one
-from .options import ReadOptions
 
 _COMMENT_MARKERS = b"%#"
 _HEADER = r"(\d+) (\d+)(?: ([01]{1,3})(?: (\d{1,4}))?)?"

@@ -12,7 +12,7 @@ from ...reporting import log
 from ..columns import Table, name_key
 from ..compression import read_head, unpacked
 from ..delimited import read_table
-from .options import ReadOptions
+from ..options import ReadOptions
 
 ID_NAMES = ("node_id", "id", "osmid", "node", "source_id", "vertex_id", "vertex", "nid", "gid")
 _DEGREE_NAMES = (("longitude", "lon", "lng", "long"), ("latitude", "lat"))

@@ -12,9 +12,9 @@ from ....algorithms.errors import InputError
 from ....algorithms.graph import MAX_ARCS, MAX_NODES
 from ...reporting import log
 from ..cells import Cells
+from ..options import ReadOptions
 from ..rows import Rows
 from ..text import read_opening, read_text, shown
-from .options import ReadOptions
 
 # Nodes without arcs take no room in a file, so a small file could ask for any amount of memory.
 _UNUSED_NODE_LIMIT = 20_000_000

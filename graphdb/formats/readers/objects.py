@@ -11,9 +11,9 @@ from ....algorithms.errors import InputError
 from ...network import Network
 from ..columns import Column, Table
 from ..frames import frame_table, row_locator, series_column
+from ..options import ReadOptions
 from .attributes import from_attributes
 from .node_table import ID_NAMES
-from .options import ReadOptions
 from .tables import Hints, from_tables
 
 _FILE_OPTIONS = ("format", "coordinates", "profile", "keep_shape_points", "layer", "encoding")

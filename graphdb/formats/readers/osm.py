@@ -11,6 +11,7 @@ from ....algorithms.errors import InputError
 from ...files import scratch_folder
 from ...network import Network
 from ...reporting import log
+from ..options import ReadOptions
 from .lines_segments import (
     FORWARD,
     Segments,
@@ -19,7 +20,6 @@ from .lines_segments import (
     segment_lengths,
     segment_network,
 )
-from .options import ReadOptions
 from .osm_scan import SCALE, UNKNOWN, Scan, Ways
 from .osm_tags import Road, classify
 

@@ -15,6 +15,7 @@ from ...reporting import log
 from ..columns import Table
 from ..companions import suffix
 from ..detect import MATRIX_MARKET_BANNER
+from ..options import ReadOptions
 from ..text import read_opening
 from . import matrix_market
 from .comments import declarations
@@ -22,7 +23,6 @@ from .degrees import declared_kind, first_given, in_range, node_locator, on_open
 from .dimacs import COMMENT_MARKERS
 from .node_table import NODE_NAMES, node_columns, node_positions, open_table
 from .numbered import Header, nodes_from_one
-from .options import ReadOptions
 
 _MICRODEGREES = 1e6
 _GUESSES = {

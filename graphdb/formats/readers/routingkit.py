@@ -10,8 +10,8 @@ from ...network import Network
 from ...reporting import log
 from ..companions import routingkit_vectors
 from ..compression import read_bytes
+from ..options import ReadOptions
 from .degrees import first_given, node_locator, placed
-from .options import ReadOptions
 
 CLOSED = 2**31 - 1
 UNITS = {"travel_time": "ms", "geo_distance": "m"}

@@ -10,13 +10,13 @@ from ....algorithms.arrays import Floats, Ints
 from ...network import Network
 from ...reporting import log
 from ..columns import Column, Table, name_key
+from ..options import ReadOptions
 from .comments import OSM_CREDIT, restore
 from .degrees import declared_kind, first_given, node_locator, placed, system_has_degrees
 from .directions import Edges, to_network
 from .edge_table import EDGE_NAMES, end_columns, metric_columns, tell_unused
 from .node_ids import Numbering, number_nodes
 from .node_table import NODE_NAMES, NodeColumns, node_columns, node_positions, open_table
-from .options import ReadOptions
 
 _END_POSITIONS = (
     ("x1", "y1", "x2", "y2"),

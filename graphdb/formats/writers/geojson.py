@@ -13,9 +13,9 @@ from ....algorithms.arrays import Floats, Ints
 from ....algorithms.errors import InputError
 from ...network import Network
 from ...reporting import log
+from ..options import WriteOptions
 from ..readers.lines_exported import MEMBER
 from .edges import Links, own_links
-from .options import WriteOptions
 from .output import Columns, Plan, TextFile, literal, text_file
 from .tables import description
 from .values import plainest, require_free_names, require_weights

@@ -11,9 +11,9 @@ import numpy as np
 from ....algorithms.errors import InputError
 from ...network import Network
 from ...storage.store import roadsep_version
+from ..options import WriteOptions
 from ..text import shown
 from .edges import own_links
-from .options import WriteOptions
 from .output import Columns, Plan, literal, text_file
 from .values import require_free_names
 

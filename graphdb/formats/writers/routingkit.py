@@ -11,8 +11,8 @@ from ....algorithms.errors import InputError
 from ...network import Network
 from ...reporting import log
 from ..companions import routingkit_vectors
+from ..options import WriteOptions
 from ..readers.routingkit import CLOSED, UNITS
-from .options import WriteOptions
 from .output import Plan
 from .values import has_own_ids, is_whole, require_weights, tell_left_out, tell_rounding
 

@@ -10,10 +10,10 @@ from ....algorithms.errors import InputError
 from ...network import Network
 from ...storage.queries import quoted
 from ..compression import without_compression
+from ..options import WriteOptions
 from ..readers.degrees import look_like_degrees
-from .dimacs import NEWLINE
 from .edges import own_links
-from .options import WriteOptions
+from .numbered import NEWLINE
 from .output import (
     Columns,
     Plan,

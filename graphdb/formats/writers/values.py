@@ -10,7 +10,7 @@ from ....algorithms.errors import InputError
 from ....algorithms.geometry.lengths import lengths
 from ...network import Network
 from ...reporting import log
-from .options import Factors, WriteOptions
+from ..options import Factors, WriteOptions
 
 LARGEST_WHOLE = 2**53
 """Up to here, a float64 holds every whole number."""

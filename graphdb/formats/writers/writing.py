@@ -4,42 +4,39 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from ....algorithms.errors import RoadsepError
+from ....algorithms.errors import InputError, RoadsepError
+from ...files import check_target
 from ...network import Network
 from ...reporting import log
-from ..companions import coordinate_file
-from .dimacs import plan_dimacs, plan_pace
-from .geojson import plan_geojson
-from .graphml import plan_graphml
-from .metis import plan_metis
-from .options import WriteOptions
+from ..companions import coordinate_file, suffix
+from ..options import WriteOptions
+from ..registry import FORMATS, WRITERS, Writer, imported
 from .output import carry_out
-from .routingkit import plan_routingkit
-from .tables import plan_csv, plan_parquet
 from .values import prepared
 
-_PLANNERS = {
-    "dimacs": plan_dimacs,
-    "metis": plan_metis,
-    "pace": plan_pace,
-    "routingkit": plan_routingkit,
-    "csv": plan_csv,
-    "parquet": plan_parquet,
-    "graphml": plan_graphml,
-    "geojson": plan_geojson,
-}
+
+def checked_writer(out: Path, options: WriteOptions, *, replace: bool) -> Writer:
+    """The writer that was named, or that the suffix stands for, if it may write to `out`."""
+    by_suffix = (w for w in WRITERS.values() if suffix(out) in (f".{w.name}", *w.suffixes))
+    writer = WRITERS[options.format] if options.format else next(by_suffix, None)
+    if writer is None:
+        raise InputError(f"{out} tells no format. Give `format` as one of {', '.join(WRITERS)}.")
+    if not writer.folder:
+        check_target(out, replace=replace)
+    return writer
 
 
 def write_network(
-    network: Network, out: Path, format: str, options: WriteOptions, *, replace: bool
+    network: Network, out: Path, options: WriteOptions, *, replace: bool
 ) -> list[Path]:
     """Check every value, then write all files or none. Returns their paths."""
-    plan = _PLANNERS[format](prepared(network, options), out, options)
-    if format == "routingkit":
+    writer = checked_writer(out, options, replace=replace)
+    plan = imported(writer.plan)(prepared(network, options), out, options)
+    if writer.folder:
         with _folder(out):
             return carry_out(plan, replace=replace)
     written = carry_out(plan, replace=replace)
-    found = coordinate_file(out, format)
+    found = coordinate_file(out, writer.name) if writer.name in FORMATS else None
     if found is not None and found not in written:
         log.warning("%s is not part of this export, but ingest would read it with %s.", found, out)
     return written

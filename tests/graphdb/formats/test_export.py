@@ -12,9 +12,9 @@ import pytest
 from geo_support import arcs
 
 from roadsep.graphdb import InputError, Network, RoadsepError
+from roadsep.graphdb.formats.options import WriteOptions
 from roadsep.graphdb.formats.reading import read_network
 from roadsep.graphdb.formats.writers import output
-from roadsep.graphdb.formats.writers.options import WriteOptions
 from roadsep.graphdb.formats.writers.writing import write_network
 from support import grid_network, random_network, store
 
@@ -56,7 +56,7 @@ def export(tmp_path):
 
     def write(network, format, name=None, replace=False, **options):
         out = folder / (name or FILES[format])
-        write_network(network, out, format, WriteOptions(**options), replace=replace)
+        write_network(network, out, WriteOptions(format, **options), replace=replace)
         return out
 
     write.folder = folder

@@ -8,8 +8,8 @@ import pytest
 from samples import FILES, arcs, positions
 
 from roadsep.graphdb import InputError, Network
+from roadsep.graphdb.formats.options import ReadOptions
 from roadsep.graphdb.formats.readers.objects import from_object
-from roadsep.graphdb.formats.readers.options import ReadOptions
 from roadsep.graphdb.formats.reading import read_network
 
 POINTS = {2**40: (6.1, 49.6), -3: (6.11, 49.6), 7: (6.11, 49.61), 8: (6.2, 49.7)}

@@ -11,7 +11,7 @@ from samples import BOTH_WAYS, FILES, arcs, assert_is_sample, lines
 
 from roadsep.graphdb import DatabaseError, InputError, Network
 from roadsep.graphdb.formats.inputs import input_name, opened
-from roadsep.graphdb.formats.readers.options import ReadOptions
+from roadsep.graphdb.formats.options import ReadOptions
 from roadsep.graphdb.formats.reading import read_network
 from roadsep.graphdb.storage.graphs import load_network
 from roadsep.graphdb.storage.records import find_graph

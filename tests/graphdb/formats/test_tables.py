@@ -10,7 +10,7 @@ import pytest
 from samples import arcs, positions
 
 from roadsep.graphdb.formats.inputs import opened
-from roadsep.graphdb.formats.readers.options import ReadOptions
+from roadsep.graphdb.formats.options import ReadOptions
 from roadsep.graphdb.formats.reading import read_network
 
 

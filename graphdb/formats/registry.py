@@ -1,0 +1,175 @@
+"""Every file format, and all that the rest of roadsep needs to know of it.
+
+Functions are named as "module:function" and imported when they are needed, since some load large
+libraries.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any, Literal
+
+ReadFormat = Literal[
+    "dimacs", "pace", "metis", "matrix-market", "routingkit", "csv", "parquet", "graphml", "osm",
+    "lines",
+]  # fmt: skip
+WriteFormat = Literal[
+    "dimacs", "metis", "pace", "routingkit", "csv", "parquet", "graphml", "geojson"
+]
+
+
+@dataclass(frozen=True)
+class Writer:
+    """How a format is exported."""
+
+    name: WriteFormat
+    plan: str
+    """`plan(network, out, options)` checks the values, and returns an `output.Plan`."""
+    suffixes: tuple[str, ...] = ()
+    """Those that choose it, besides its name."""
+    folder: bool = False
+
+
+@dataclass(frozen=True)
+class Format:
+    """How a format is recognized, read and written."""
+
+    name: ReadFormat
+    reader: str
+    """`reader(path, options)` returns a `Network`."""
+    writer: Writer | None = None
+    aliases: tuple[str, ...] = ()
+    options: tuple[str, ...] = ()
+    """Those that apply to it, of the options that some formats have no use for."""
+    unpack: bool = False
+    """The reader's library needs a file that is not compressed."""
+    comments: bool = False
+    """Its comment lines may name the source of the data."""
+
+    suffixes: tuple[str, ...] = ()
+    """They mark its files in a folder, and are left off a graph's name."""
+    node_table: bool = False
+    """Its reader takes a table of nodes, where other formats get their positions afterwards."""
+    coordinate_endings: tuple[str, ...] = ()
+    parts: str | None = None
+    """`parts(path)` gives the further files that are read, by their roles."""
+
+    magic: bytes | None = None
+    """A pattern for the first bytes of a binary file."""
+    xml_root: str | None = None
+    opening: str | None = None
+    """A pattern to search for in the opening of a text file."""
+    telling_suffixes: tuple[str, ...] = ()
+    """They decide if no format's pattern is found."""
+
+
+_ROAD_OPTIONS = ("directed", "weight_columns")
+_TABLE_OPTIONS = (*_ROAD_OPTIONS, "source_column", "target_column")
+_PROBLEM_LINE = r"(?im:^[ \t]*p[ \t]+{}[ \t]+(?:\d+[ \t]+\d|sp))"
+
+_ENTRIES = (
+    Format(
+        "dimacs",
+        "readers.dimacs:read",
+        Writer("dimacs", "writers.numbered:plan_dimacs", (".gr",)),
+        aliases=("dimacs9",),
+        comments=True,
+        suffixes=(".gr", ".dimacs"),
+        coordinate_endings=(".co",),
+        parts="companions:dimacs_parts",
+        opening=_PROBLEM_LINE.format("(?:sp|edge|col)")
+        + r"|\A(?:c\b.*\n|\s)*+a(?:[ \t]+\d+){3}\s*\na[ \t]",
+        telling_suffixes=(".gr",),
+    ),
+    Format(
+        "pace",
+        "readers.dimacs:read_pace",
+        Writer("pace", "writers.numbered:plan_pace"),
+        comments=True,
+        coordinate_endings=(".co", ".xyz"),
+        opening=_PROBLEM_LINE.format(r"(?!aux\b)[a-z]+"),
+    ),
+    Format(
+        "metis",
+        "readers.metis:read",
+        Writer("metis", "writers.numbered:plan_metis", (".graph",)),
+        aliases=("dimacs10",),
+        comments=True,
+        suffixes=(".graph", ".metis"),
+        coordinate_endings=(".xyz", ".graph.xyz", ".co"),
+        telling_suffixes=(".graph", ".metis"),
+    ),
+    Format(
+        "matrix-market",
+        "readers.matrix_market:read",
+        aliases=("mtx", "matrixmarket"),
+        comments=True,
+        suffixes=(".mtx",),
+        coordinate_endings=("_coord.mtx", ".xyz"),
+        opening=r"(?im)^[ \t]*%+ ?matrixmarket",
+        telling_suffixes=(".mtx",),
+    ),
+    Format(
+        "routingkit",
+        "readers.routingkit:read",
+        Writer("routingkit", "writers.routingkit:plan_routingkit", folder=True),
+        parts="companions:routingkit_vectors",
+    ),
+    Format(
+        "csv",
+        "readers.tables:read",
+        Writer("csv", "writers.tables:plan_csv"),
+        aliases=("tsv", "text", "table", "gmns"),
+        options=_TABLE_OPTIONS,
+        suffixes=(".csv", ".tsv", ".txt", ".tab", ".dat", ".cedge", ".edges", ".edgelist", ".el"),
+        node_table=True,
+    ),
+    Format(
+        "parquet",
+        "readers.tables:read",
+        Writer("parquet", "writers.tables:plan_parquet"),
+        options=_TABLE_OPTIONS,
+        suffixes=(".parquet",),
+        node_table=True,
+        magic=rb"PAR1",
+    ),
+    Format(
+        "graphml",
+        "readers.graphml:read",
+        Writer("graphml", "writers.graphml:plan_graphml"),
+        options=_ROAD_OPTIONS,
+        suffixes=(".graphml", ".xml"),
+        xml_root="graphml",
+    ),
+    Format(
+        "osm",
+        "readers.osm:read",
+        aliases=("pbf",),
+        options=(*_ROAD_OPTIONS, "profile", "keep_shape_points"),
+        unpack=True,
+        suffixes=(".osm", ".pbf"),
+        magic=rb"(?s).{4}\x0a\x09OSMHeader",
+        xml_root="osm",
+    ),
+    Format(
+        "lines",
+        "readers.lines:read",
+        Writer("geojson", "writers.geojson:plan_geojson", (".json",)),
+        aliases=("geojson", "geoparquet", "geopackage", "gpkg", "shapefile", "shp"),
+        options=(*_ROAD_OPTIONS, "keep_shape_points", "layer"),
+        unpack=True,
+        suffixes=(".geojson", ".json", ".geojsonl", ".geoparquet", ".gpkg", ".shp"),
+        parts="companions:shapefile_roles",
+        magic=rb"SQLite format 3\0|\0\0\x27\x0a",
+        opening=r'\A[\x1e\[]?\s*\{\s*["}]',
+        telling_suffixes=(".json", ".geojson"),
+    ),
+)
+
+FORMATS: dict[str, Format] = {entry.name: entry for entry in _ENTRIES}
+WRITERS: dict[str, Writer] = {entry.writer.name: entry.writer for entry in _ENTRIES if entry.writer}
+
+
+def imported(name: str) -> Callable[..., Any]:
+    module, _, function = name.partition(":")
+    return getattr(import_module(f".{module}", __package__), function)
