@@ -105,9 +105,17 @@ def minimum_vertex_cut(u: Ints, v: Ints, in_a: Flags, in_b: Flags, preferred: Fl
 
     Among such cuts it has the most `preferred` nodes, and among those it is the nearest to A.
     """
+    # igraph's push-relabel is slow to give up on flow that has no way to the sink, so it gets only
+    # the components that hold both sets.
+    label = _labels(to_igraph(len(in_a), u, v))
+    joined = np.isin(label, np.intersect1d(label[in_a], label[in_b]))
+    nodes, kept, number = np.flatnonzero(joined), joined[u], np.cumsum(joined) - 1
+    u, v = number[u[kept]], number[v[kept]]
+    return nodes[_vertex_cut(u, v, in_a[nodes], in_b[nodes], preferred[nodes])]
+
+
+def _vertex_cut(u: Ints, v: Ints, in_a: Flags, in_b: Flags, preferred: Flags) -> Flags:
     count = len(in_a)
-    if not (in_a.any() and in_b.any()):
-        return np.empty(0, np.int64)
     # Flow enters node i at i and leaves it at count + i. A node costs more than the surcharges
     # on all others together, so the size of a cut decides first; any other arc costs more still.
     node, source, sink = np.arange(count), 2 * count, 2 * count + 1
@@ -122,7 +130,7 @@ def minimum_vertex_cut(u: Ints, v: Ints, in_a: Flags, in_b: Flags, preferred: Fl
     forward, backward = flow < capacity, flow > 0
     residual = np.append(tail[forward], head[backward]), np.append(head[forward], tail[backward])
     reached = reachable(sink + 1, *residual, np.array([source]))
-    return node[reached[:count] & ~reached[count:source]]
+    return reached[:count] & ~reached[count:source]
 
 
 def _labels(network: Any) -> Ints:

@@ -113,6 +113,8 @@ def cover_cut(graph: Graph, block: Ints) -> Ints:
 def _cover(first_out: Ints, head: Ints, side: Ints, left: int) -> None:
     """A maximum matching of the cut, compiled since a dissection needs one for every piece.
 
+    With igraph's matching, a balanced METIS order takes about a fifth longer.
+
     In a phase, `source` is the left node from which a right one was reached, and `root` the
     unmatched node whose tree holds a left one. The last phase finds no path.
     """
