@@ -8,9 +8,8 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Ints, Progress, no_progress
 from ..jit import kernel, leaf
-from .supergraph import NONE, InputArcs, Supergraph, ancestors
+from .supergraph import NONE, ONE, InputArcs, Supergraph, ancestors
 
-_ONE = np.uint32(1)
 _STEPS = 64
 
 
@@ -99,19 +98,19 @@ def _relax_lower_triangles(
     """Finish the rows of a range of nodes. Spread out by depth, a row needs no search for arcs."""
     first_out, first_in, head_depth = graph.first_out, graph.first_in, graph.head_depth
     for node in range(start, end):
-        if first_in[node] == first_in[node + _ONE]:
+        if first_in[node] == first_in[node + ONE]:
             continue
-        for arc in range(first_out[node], first_out[node + _ONE]):
+        for arc in range(first_out[node], first_out[node + ONE]):
             row_up[head_depth[arc]] = up[arc]
             row_down[head_depth[arc]] = down[arc]
-        for entry in range(first_in[node], first_in[node + _ONE]):
+        for entry in range(first_in[node], first_in[node + ONE]):
             below = graph.in_arc[entry]
             from_node, to_node = down[below], up[below]
-            for side in range(below + _ONE, graph.in_end[entry]):
+            for side in range(below + ONE, graph.in_end[entry]):
                 depth = head_depth[side]
                 row_up[depth] = min(row_up[depth], from_node + up[side])
                 row_down[depth] = min(row_down[depth], down[side] + to_node)
-        for arc in range(first_out[node], first_out[node + _ONE]):
+        for arc in range(first_out[node], first_out[node + ONE]):
             up[arc] = row_up[head_depth[arc]]
             down[arc] = row_down[head_depth[arc]]
 
@@ -125,9 +124,10 @@ def _perfect_nodes(graph: Supergraph, start: int, end: int, up: Floats, down: Fl
         for near in range(graph.first_out[node], row_end):
             across = np.uint64(graph.first_out[head[near]])
             near_up, near_down = up[near], down[near]
-            for far in range(near + _ONE, row_end):
+            for far in range(near + ONE, row_end):
+                # The graph is chordal, so `near`'s head has an arc `across` to `far`'s head.
                 while head[across] != head[far]:
-                    across += _ONE
+                    across += ONE
                 near_up = min(near_up, up[far] + down[across])
                 near_down = min(near_down, up[across] + down[far])
                 up[far] = min(up[far], up[near] + up[across])
@@ -183,11 +183,11 @@ def _mark_above(
     head, row_end = graph.head, graph.first_out[node + 1]
     for near in range(graph.first_out[node], row_end):
         across = np.uint64(graph.first_out[head[near]])
-        for far in range(near + _ONE, row_end):
+        for far in range(near + ONE, row_end):
             if stale[head[near]]:
                 break
             while head[across] != head[far]:
-                across += _ONE
+                across += ONE
             low, high = graph.head_depth[near], graph.head_depth[far]
             was_up = float(old_down[low] + old_up[high])
             was_down = float(old_down[high] + old_up[low])

@@ -11,10 +11,9 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..jit import kernel, leaf
 from .query import Searches, meet
-from .supergraph import NONE, InputArcs, Supergraph, find_arc
+from .supergraph import NONE, ONE, InputArcs, Supergraph, find_arc
 
 _FIRST_CAPACITY = 4096
-_ONE = np.uint32(1)
 
 
 class Unpacking(NamedTuple):
@@ -172,7 +171,7 @@ def _split(graph: Supergraph, slots: Floats, slot: int) -> tuple[int, int]:
     other = np.uint64(graph.first_in[high])
     for entry in range(graph.first_in[low], graph.first_in[low + 1]):
         while in_arc[other] < in_arc[entry]:
-            other += _ONE
+            other += ONE
         if in_arc[other] < graph.in_end[entry]:
             near, far = near_offset + int(in_arc[entry]), far_offset + int(in_arc[other])
             if slots[near] + slots[far] == slots[slot]:

@@ -3,7 +3,7 @@
 import functools
 import time
 from collections.abc import Callable
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,17 +20,13 @@ _REPEATS = 3
 _ENOUGH_SECONDS = 1.0
 
 
-class SampleOptions(Protocol):
+class SampleOptions(NamedTuple):
     """`queries` random pairs, of which Dijkstra answers the first `dijkstra_queries` as well."""
 
-    @property
-    def queries(self) -> int: ...
-    @property
-    def dijkstra_queries(self) -> int: ...
-    @property
-    def seed(self) -> int: ...
-    @property
-    def perfect(self) -> bool: ...
+    queries: int
+    dijkstra_queries: int
+    seed: int = 0
+    perfect: bool = False
 
 
 class SampledQueries(NamedTuple):

@@ -10,14 +10,13 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Ints
 from ..jit import kernel, leaf
-from .supergraph import Supergraph, offsets
+from .supergraph import ONE, Supergraph, offsets
 
 LANES = 16
 """Dense rows are padded to a multiple of this, and arrays of labels must leave room for it."""
 
 _DENSE_DEGREE = 16
 _DENSE_SHARE = 3
-_ONE = np.uint32(1)
 
 
 class Rows(NamedTuple):
@@ -62,17 +61,17 @@ def refresh_rows(graph: SearchGraph, nodes: Ints) -> None:
     """Copy these nodes' weights to their dense rows, where they have one."""
     for node in nodes:
         start = graph.first_dense[node]
-        if start < graph.first_dense[node + _ONE]:
-            for arc in range(graph.first_out[node], graph.first_out[node + _ONE]):
+        if start < graph.first_dense[node + ONE]:
+            for arc in range(graph.first_out[node], graph.first_out[node + ONE]):
                 graph.dense[start + graph.head_depth[arc]] = graph.weight[arc]
 
 
 @leaf
 def relax(graph: SearchGraph, node: int, distance: float, labels: Floats) -> int:
     """Lower the labels of the node's upward neighbours, and return how many it has."""
-    start, end = graph.first_out[node], graph.first_out[node + _ONE]
+    start, end = graph.first_out[node], graph.first_out[node + ONE]
     dense_start = graph.first_dense[node]
-    length = graph.first_dense[node + _ONE] - dense_start
+    length = graph.first_dense[node + ONE] - dense_start
     if length:
         for depth in range(length):
             labels[depth] = min(labels[depth], distance + graph.dense[dense_start + depth])

@@ -12,11 +12,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Ints
+from ..elimination.permutation import inverse
 from ..errors import InputError
 from ..graph import checked_arcs
 from ..jit import kernel, leaf
 
 NONE = 2**32 - 1
+
+ONE = np.uint32(1)
+"""Adding a plain 1 would make an unsigned index signed again."""
 
 
 class Supergraph(NamedTuple):
@@ -61,12 +65,12 @@ def lay_out(order: Ints, lower: Ints, upper: Ints) -> Supergraph:
     """The supergraph with these edges, which must be chordal under the order."""
     count = len(order)
     lower, upper = checked_arcs(count, lower, upper)
-    given_rank = np.empty(count, np.int32)
-    given_rank[order] = np.arange(count, dtype=np.int32)
+    given_rank = inverse(order)
     low, high = given_rank[lower], given_rank[upper]
     if np.any(low >= high):
         raise InputError("An edge of the supergraph leads downward.")
     rank = _postorder(count, low, high)[given_rank]
+    # One sort of packed pairs orders the arcs by tail, then by head.
     keys = rank[lower].astype(np.int64) << 32 | rank[upper]
     keys.sort()
     graph = _index(rank, (keys >> 32).astype(np.uint32), keys.astype(np.uint32))
@@ -130,6 +134,7 @@ def _index(rank: Ints, tail: Ints, head: Ints) -> Supergraph:
 
 @kernel
 def _postorder(count: int, low: Ints, high: Ints) -> Ints:
+    """From the top down, each child takes the last `size` places that its parent has `free`."""
     parent = np.full(count, count, np.int32)
     for edge in range(len(low)):
         parent[low[edge]] = min(parent[low[edge]], high[edge])
@@ -147,6 +152,7 @@ def _postorder(count: int, low: Ints, high: Ints) -> Ints:
 
 @kernel
 def _link(first_out: Ints, head: Ints, parent: Ints, depth: Ints) -> None:
+    """A node's parent is its lowest upward neighbour, the first of its row."""
     for node in range(len(parent) - 1, -1, -1):
         if first_out[node] < first_out[node + 1]:
             parent[node] = head[first_out[node]]

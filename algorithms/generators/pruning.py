@@ -141,7 +141,7 @@ def thinned(whole: Synthetic, degree: float, rng: np.random.Generator) -> Synthe
 
 @kernel
 def _mark_spanning_tree(u: Ints, v: Ints, leader: Ints, in_tree: Flags) -> None:
-    """Kruskal's algorithm, on Rem's union-find. igraph's takes several times the whole generator."""
+    """Kruskal's algorithm, on Rem's union-find. igraph's would be most of a generator's time."""
     for edge in range(len(u)):
         a, b = u[edge], v[edge]
         while leader[a] != leader[b]:
