@@ -1,11 +1,13 @@
 """The planarize and carry commands."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from ..graphdb.api.planarization import CARRY_LEVELS, DEFAULT_MIN_SIZE
+from .. import sql
+from ..graphdb.planarization.options import CarryOptions, CarrySeparationOptions, PlanarizeOptions
 from .app import DbOption, GraphArgument, OrderOption, ReplaceOption, app, writing
+from .options import with_options
 from .rows import Format, FormatOption, print_batches
 from .terminal import out, print_frame, print_table
 
@@ -13,21 +15,16 @@ _CARRY_COLUMNS = "level separators still_valid share_valid separator_nodes added
 
 
 @app.command()
+@with_options(PlanarizeOptions)
 def planarize(
     graph: GraphArgument,
     name: Annotated[
         str | None, typer.Option(help="The name to store it under. Default: GRAPH-planar.")
     ] = None,
-    max_crossings: Annotated[
-        int | None,
-        typer.Option(
-            min=0,
-            help="Refuse a graph in which more pairs of edges cross or touch. "
-            "Default: the number of edges, but at least a million.",
-        ),
-    ] = None,
+    *,
     replace: ReplaceOption = False,
     db: DbOption = None,
+    **options: Any,
 ) -> None:
     """Store a planar graph, with a node wherever two edges meet.
 
@@ -40,7 +37,7 @@ def planarize(
       roadsep sql "from crossing_counts"
     """
     with writing(db) as database:
-        planar = database.planarize(graph, name=name, max_crossings=max_crossings, replace=replace)
+        planar = database.planarize(graph, name=name, replace=replace, **options)
     out.print(f"{planar.name}: {planar.node_count:,} nodes, {planar.edge_count:,} edges")
     if planar.notes:
         print_table(["found", "count"], planar.notes.items())
@@ -49,6 +46,7 @@ def planarize(
 
 
 @app.command()
+@with_options(CarrySeparationOptions, CarryOptions)
 def carry(
     graph: GraphArgument,
     planar: Annotated[
@@ -56,24 +54,13 @@ def carry(
         typer.Option(help="A graph that was planarized from GRAPH. Default: the newest."),
     ] = None,
     order: OrderOption = None,
-    separation: Annotated[
-        int | None, typer.Option(help="Carry the separation with this id, not a hierarchy.")
-    ] = None,
-    min_size: Annotated[
-        int | None,
-        typer.Option(
-            min=1, help=f"Leave out pieces with fewer nodes. Default: {DEFAULT_MIN_SIZE}."
-        ),
-    ] = None,
-    skip_uncut: Annotated[
-        bool,
-        typer.Option("--skip-uncut", help="Leave out components that the separation does not cut."),
-    ] = False,
+    *,
     replace: Annotated[
         bool, typer.Option("--replace", help="Overwrite an earlier run for the same separators.")
     ] = False,
     format: FormatOption = Format.TABLE,
     db: DbOption = None,
+    **options: Any,
 ) -> None:
     """Carry a graph's separators over to its planar graph.
 
@@ -85,18 +72,11 @@ def carry(
       roadsep carry malta --separation 1
     """
     with writing(db) as database:
-        levels = database.carry(
-            graph,
-            planar=planar,
-            order=order,
-            separation=separation,
-            min_size=min_size,
-            skip_uncut=skip_uncut,
-            replace=replace,
-        )
+        levels = database.carry(graph, planar=planar, order=order, replace=replace, **options)
         carry_id, planar_graph = int(levels["carry_id"].iloc[0]), levels["planar_graph"].iloc[0]
         if format is Format.TABLE:
             title = f"Carry {carry_id}: {graph} to {planar_graph}"
             print_frame(levels.loc[:, _CARRY_COLUMNS.split()], title)
         else:
-            print_batches(database.sql_batches(CARRY_LEVELS, [carry_id]), format)
+            query = sql.query("planarization/carry_levels")
+            print_batches(database.sql_batches(query, [carry_id]), format)

@@ -1,12 +1,14 @@
 """The commands that lead to a paper: measure, export table, plot and report."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from ..graphdb.publishing.options import ESTIMATORS, KINDS, QUANTITIES, SWEEPS, PlotOptions
-from .app import DbOption, OrderOption, ReplaceOption, app, export, reading, writing
+from ..graphdb.properties.options import MeasureOptions
+from ..graphdb.publishing.options import KINDS, REPORT_TITLE, PlotOptions, TableOptions
+from .app import DbOption, ReplaceOption, app, export, reading, writing
+from .options import with_options
 from .terminal import out as stdout
 from .terminal import print_frame
 
@@ -17,14 +19,14 @@ GraphsOption = Annotated[
 
 
 @app.command()
+@with_options(MeasureOptions)
 def measure(
     graphs: Annotated[
         list[str] | None, typer.Argument(metavar="[GRAPH]...", help="Default: all.")
     ] = None,
-    sweeps: Annotated[
-        int, typer.Option(min=1, help="The most breadth-first searches for a diameter.")
-    ] = SWEEPS,
+    *,
     db: DbOption = None,
+    **options: Any,
 ) -> None:
     """Store and print components, meshedness and hop diameter.
 
@@ -35,10 +37,11 @@ def measure(
       roadsep measure NY --sweeps 100
     """
     with writing(db) as database:
-        print_frame(database.measure(graphs, sweeps=sweeps).drop(columns=["graph_id", "country"]))
+        print_frame(database.measure(graphs, **options).drop(columns=["graph_id", "country"]))
 
 
 @export.command()
+@with_options(TableOptions)
 def table(
     view_or_query: Annotated[
         str, typer.Argument(metavar="VIEW_OR_QUERY", help="A view, table, macro call or query.")
@@ -49,22 +52,13 @@ def table(
             metavar="OUT", help="A .csv, .parquet, .json, .md, .tex, .dat or .html file."
         ),
     ],
-    format: Annotated[
-        str | None,
-        typer.Option(
-            help="csv, parquet, json, markdown, latex, pgfplots or html. Default: by the suffix."
-        ),
-    ] = None,
     columns: Annotated[
         str | None, typer.Option(help="The columns to keep, with commas between them.")
     ] = None,
-    caption: Annotated[str | None, typer.Option(help="The caption, as plain text.")] = None,
-    label: Annotated[str | None, typer.Option(help="The LaTeX label or HTML id.")] = None,
-    digits: Annotated[
-        int, typer.Option(help="Significant digits in LaTeX, Markdown and HTML.")
-    ] = 3,
+    *,
     replace: ReplaceOption = False,
     db: DbOption = None,
+    **options: Any,
 ) -> None:
     """Write a view or query as CSV, Parquet, JSON, Markdown, LaTeX, pgfplots data or HTML.
 
@@ -75,67 +69,20 @@ def table(
           --columns country,exponent,r2,pieces --caption "Exponents" --label tab:exponents
     """
     with reading(db) as database:
-        database.export_table(
-            view_or_query,
-            out,
-            format=format,
-            columns=[name.strip() for name in columns.split(",")] if columns else None,
-            caption=caption,
-            label=label,
-            digits=digits,
-            replace=replace,
-        )
+        kept = [name.strip() for name in columns.split(",")] if columns else None
+        database.export_table(view_or_query, out, columns=kept, replace=replace, **options)
 
 
 @app.command()
+@with_options(PlotOptions)
 def plot(
     kind: Annotated[str, typer.Argument(metavar="KIND", help=f"{', '.join(KINDS)}.")],
     out: Annotated[Path, typer.Argument(metavar="OUT", help="A .pdf, .svg or .png file.")],
     graphs: GraphsOption = None,
-    width: Annotated[float, typer.Option(help="The width in millimetres.")] = PlotOptions.width,
-    order: OrderOption = None,
-    estimator: Annotated[
-        str, typer.Option(help=f"The fit: {', '.join(ESTIMATORS)}.")
-    ] = PlotOptions.estimator,
-    min_size: Annotated[
-        int, typer.Option(help="The smallest piece to fit.")
-    ] = PlotOptions.min_size,
-    max_size: Annotated[int, typer.Option(help="The largest piece to fit.")] = PlotOptions.max_size,
-    bins: Annotated[
-        int | None, typer.Option(help="The number of bins in that range. Default: its doublings.")
-    ] = None,
-    min_per_bin: Annotated[
-        int | None,
-        typer.Option(help="The fewest pieces in a fitted bin. Default: 1; 10 if binned."),
-    ] = None,
-    max_balance: Annotated[
-        float, typer.Option(help="Leave out separators of a worse balance.")
-    ] = PlotOptions.max_balance,
-    levels: Annotated[
-        int, typer.Option(help="map: the number of separator levels, 0 to 7.")
-    ] = PlotOptions.levels,
-    separation: Annotated[
-        int | None, typer.Option(help="separation: its id. Default: the graph's newest.")
-    ] = None,
-    zoom: Annotated[
-        bool, typer.Option("--zoom", help="separation: show only its surroundings.")
-    ] = False,
-    quantity: Annotated[
-        str, typer.Option(help=f"boxes: {', '.join(QUANTITIES)}.")
-    ] = PlotOptions.quantity,
-    algorithms: Annotated[
-        list[str] | None,
-        typer.Option("--algorithm", help="boxes, phases: keep its runs; repeat it for more."),
-    ] = None,
-    criterion: Annotated[str | None, typer.Option(help="boxes, phases: keep its runs.")] = None,
-    variant: Annotated[
-        str | None,
-        typer.Option(
-            help="boxes, phases: keep the runs of this separation_runs.variant, as plain."
-        ),
-    ] = None,
+    *,
     replace: ReplaceOption = False,
     db: DbOption = None,
+    **options: Any,
 ) -> None:
     """Draw a figure at column width, and print a caption for it.
 
@@ -159,27 +106,7 @@ def plot(
       roadsep plot map map.png --graph NY --levels 5
     """
     with reading(db) as database:
-        caption = database.plot(
-            kind,
-            out,
-            graphs=graphs,
-            width=width,
-            order=order,
-            estimator=estimator,
-            min_size=min_size,
-            max_size=max_size,
-            bins=bins,
-            min_per_bin=min_per_bin,
-            max_balance=max_balance,
-            levels=levels,
-            separation=separation,
-            zoom=zoom,
-            quantity=quantity,
-            algorithms=algorithms,
-            criterion=criterion,
-            variant=variant,
-            replace=replace,
-        )
+        caption = database.plot(kind, out, graphs=graphs, replace=replace, **options)
     stdout.print(caption)
 
 
@@ -187,7 +114,7 @@ def plot(
 def report(
     out: Annotated[Path, typer.Argument(metavar="OUT", help="An .html file.")],
     graphs: GraphsOption = None,
-    title: Annotated[str, typer.Option(help="The page's title.")] = "Separators of road networks",
+    title: Annotated[str, typer.Option(help="The page's title.")] = REPORT_TITLE,
     replace: ReplaceOption = False,
     db: DbOption = None,
 ) -> None:

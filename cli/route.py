@@ -9,41 +9,14 @@ from typing import Annotated, Any
 
 import typer
 
-from ..algorithms.cch.options import DEFAULT_DIJKSTRA_QUERIES, DEFAULT_QUERIES
+from .. import sql
 from ..graphdb import Database, DatabaseError, InputError, Routes
+from ..graphdb.routing.options import RouterOptions, SampleOptions
 from ..graphdb.storage.queries import Table
-from .app import (
-    DbOption,
-    GraphArgument,
-    OrderOption,
-    SeedOption,
-    ThreadsOption,
-    app,
-    reading,
-    writing,
-)
+from .app import DbOption, GraphArgument, OrderOption, ThreadsOption, app, reading, writing
+from .options import with_options
 from .rows import Format, FormatOption, print_batches
 from .terminal import err, print_facts, print_table
-
-_COMPARISON = """
-select
-    order_name as "order",
-    metric,
-    perfect,
-    shortcuts,
-    triangles,
-    query_nodes,
-    customization_milliseconds as customization_ms,
-    query_microseconds as query_us,
-    dijkstra_microseconds as dijkstra_us,
-    speedup
-from routing_comparison
-where graph = ? and route_sample_id is not null"""
-_BOUND = """
-select
-    order_name as "order", coefficient, exponent, balance, bound, avg_search_nodes, height, reason
-from search_space_bound
-where graph = ?"""
 
 
 class RouteFormat(StrEnum):
@@ -57,16 +30,9 @@ def _file(text: str) -> Any:
     return typer.Option(metavar="FILE", help=text)
 
 
-MetricOption = Annotated[
-    str | None, typer.Option(help="The metric's name, or hops. Default: the graph's first.")
-]
-PerfectOption = Annotated[
-    bool, typer.Option("--perfect", help="Customize perfectly: slower, with faster queries.")
-]
-
-
 # Unknown options pass as arguments, because an id or a longitude may begin with a minus.
 @app.command(context_settings={"ignore_unknown_options": True})
+@with_options(RouterOptions, metavars={"weights": "FILE", "weights_sql": "QUERY", "update": "FILE"})
 def route(
     graph: GraphArgument,
     ends: Annotated[
@@ -79,18 +45,7 @@ def route(
     pairs: Annotated[Path | None, _file("A table with the columns source and target.")] = None,
     sources: Annotated[Path | None, _file("Instead of SOURCE: a place on each line.")] = None,
     targets: Annotated[Path | None, _file("Instead of TARGET: a place on each line.")] = None,
-    metric: MetricOption = None,
-    weights: Annotated[
-        Path | None, _file("New weights: columns arc and weight, or as for add-metric.")
-    ] = None,
-    weights_sql: Annotated[
-        str | None,
-        typer.Option(metavar="QUERY", help="New weights: a query for the columns arc and weight."),
-    ] = None,
-    update: Annotated[
-        Path | None, _file("A few changed weights: arc,weight or source,target,weight.")
-    ] = None,
-    perfect: PerfectOption = False,
+    *,
     paths: Annotated[bool, typer.Option("--paths", help="Print each route's nodes too.")] = False,
     format: Annotated[
         RouteFormat, typer.Option(case_sensitive=False, help="geojson draws each route as a line.")
@@ -98,6 +53,7 @@ def route(
     order: OrderOption = None,
     threads: ThreadsOption = None,
     db: DbOption = None,
+    **options: Any,
 ) -> None:
     """Find shortest routes with an order's contraction hierarchy.
 
@@ -119,12 +75,8 @@ def route(
             targets=targets,
             paths=paths or format is RouteFormat.GEOJSON,
             order=order,
-            metric=metric,
-            weights=weights,
-            weights_sql=weights_sql,
-            update=update,
-            perfect=perfect,
             threads=threads,
+            **options,
         )
         unit = database.metrics(graph).get(routes.metric or "")
     if format is RouteFormat.GEOJSON:
@@ -150,23 +102,17 @@ def precompute(graph: GraphArgument, order: OrderOption = None, db: DbOption = N
 
 
 @app.command("sample-routes")
+@with_options(SampleOptions)
 def sample_routes(
     graph: GraphArgument,
     order: OrderOption = None,
-    metric: MetricOption = None,
-    queries: Annotated[
-        int, typer.Option(min=1, help="The number of random pairs.")
-    ] = DEFAULT_QUERIES,
-    dijkstra_queries: Annotated[
-        int, typer.Option(min=0, help="How many of them igraph's Dijkstra answers as well.")
-    ] = DEFAULT_DIJKSTRA_QUERIES,
-    seed: SeedOption = 0,
-    perfect: PerfectOption = False,
+    *,
     replace: Annotated[
         bool, typer.Option("--replace", help="Measure again, if this sample is stored already.")
     ] = False,
     format: FormatOption = Format.TABLE,
     db: DbOption = None,
+    **options: Any,
 ) -> None:
     """Store the search spaces and times of random queries, beside Dijkstra's.
 
@@ -177,22 +123,13 @@ def sample_routes(
     """
     reading(db).close()
     with writing(db) as database:
-        record = database.sample_routes(
-            graph,
-            order=order,
-            metric=metric,
-            queries=queries,
-            dijkstra_queries=dijkstra_queries,
-            seed=seed,
-            perfect=perfect,
-            replace=replace,
-        )
+        record = database.sample_routes(graph, order=order, replace=replace, **options)
         if format is Format.TABLE:
-            for title, query in (("Routing", _COMPARISON), ("One upward search", _BOUND)):
-                table = next(database.sql_batches(query, [graph]))
+            for title, name in (("Routing", "comparison"), ("One upward search", "bound")):
+                table = next(database.sql_batches(sql.query(f"routing/{name}"), [graph]))
                 print_table(table.columns, table.rows, title)
         else:
-            query = "from routing_comparison where route_sample_id = ?"
+            query = sql.query("routing/sample")
             print_batches(database.sql_batches(query, [record.route_sample_id]), format)
 
 

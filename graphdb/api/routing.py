@@ -2,15 +2,22 @@
 
 from typing import TYPE_CHECKING, Any
 
-from ...algorithms.cch.options import DEFAULT_DIJKSTRA_QUERIES, DEFAULT_QUERIES, SampleOptions
 from ..files import StrPath
-from ..reporting import log
-from ..routing.metrics import load_metric, metric_name
+from ..operation import Resources
+from ..options import takes
+from ..routing.operations import (
+    RouteSampleRecord,
+    SampleRoutes,
+    SupergraphRecord,
+    find_supergraph,
+    load_places,
+    load_router,
+    precompute,
+)
+from ..routing.options import RouterOptions, SampleOptions
 from ..routing.places import Place
 from ..routing.routes import Routes
-from ..routing.samples import RouteSampleRecord, find_sample, save_sample
-from ..routing.supergraphs import SupergraphRecord, find_supergraph, load_topology, precompute
-from ..storage.records import find_graph, find_order
+from ..storage.records import GraphRecord, GraphRef, OrderRecord, OrderRef, find_graph, find_order
 from .base import Methods
 
 if TYPE_CHECKING:
@@ -18,21 +25,22 @@ if TYPE_CHECKING:
 
 
 class RoutingMethods(Methods):
-    def precompute(self, graph: str, *, order: str | None = None) -> SupergraphRecord:
+    def precompute(self, graph: GraphRef, *, order: OrderRef | None = None) -> SupergraphRecord:
         """Store an order's chordal supergraph, unless it is stored already."""
-        record = find_graph(self._store, graph)
-        return precompute(self._store, record, find_order(self._store, record, order))
+        return precompute(self._store, *self._ordered(graph, order))
 
-    def supergraph(self, graph: str, *, order: str | None = None) -> SupergraphRecord | None:
+    def supergraph(
+        self, graph: GraphRef, *, order: OrderRef | None = None
+    ) -> SupergraphRecord | None:
         """The stored supergraph of an order, by default the newest, or None."""
-        store = self._store
-        return find_supergraph(store, find_order(store, find_graph(store, graph), order))
+        return find_supergraph(self._store, self._ordered(graph, order)[1])
 
+    @takes(RouterOptions)
     def router(
         self,
-        graph: str,
+        graph: GraphRef,
         *,
-        order: str | None = None,
+        order: OrderRef | None = None,
         metric: str | None = None,
         weights: Any = None,
         weights_sql: str | None = None,
@@ -42,24 +50,14 @@ class RoutingMethods(Methods):
         """An object that answers queries from memory, even after the database is closed.
 
         The order's supergraph is built and stored if it is missing. Weights are not stored.
-
-        Args:
-            metric: Default: the graph's first. "hops" counts arcs.
-            weights: New weights instead: an array in the order of `arcs.arc`, a DataFrame or file
-                with the columns `arc` and `weight`, or any file that `add_metric` takes.
-            weights_sql: New weights from a query with the columns `arc` and `weight`, in which
-                `$graph_id` stands for the graph.
-            update: A file of a few changed weights: `arc,weight` or `source,target,weight`.
-            perfect: Customize perfectly, which takes longer and makes queries faster.
         """
-        from ..routing.running import RouterOptions, load_places, make_router
+        options, (record, chosen) = RouterOptions.among(locals()), self._ordered(graph, order)
+        return load_router(self._store, load_places(self._store, record), chosen, options)[0]
 
-        options = RouterOptions(order, metric, weights, weights_sql, update, perfect)
-        return make_router(self._store, load_places(self._store, graph), options)
-
+    @takes(RouterOptions)
     def route(
         self,
-        graph: str,
+        graph: GraphRef,
         source: Place | None = None,
         target: Place | None = None,
         *,
@@ -67,7 +65,7 @@ class RoutingMethods(Methods):
         sources: Any = None,
         targets: Any = None,
         paths: bool = False,
-        order: str | None = None,
+        order: OrderRef | None = None,
         metric: str | None = None,
         weights: Any = None,
         weights_sql: str | None = None,
@@ -83,23 +81,25 @@ class RoutingMethods(Methods):
             sources, targets: A file or list in the place of `source` or `target`. Each source is
                 routed to each target.
             paths: Unpack each route too.
-            order, metric, weights, weights_sql, update, perfect: As for `router`.
         """
-        from ..routing.running import Request, RouterOptions, answer, load_places
+        from ..routing.compute import Request, answer
 
-        options = RouterOptions(order, metric, weights, weights_sql, update, perfect)
-        places = load_places(self._store, graph)
+        options, store = RouterOptions.among(locals()), self._store
+        record, chosen = self._ordered(graph, order)
+        places = load_places(store, record)
         request = Request.of(places, source, target, pairs, sources, targets)
-        return answer(self._store, places, request, options, paths=paths, threads=threads)
+        router, name = load_router(store, places, chosen, options)
+        return answer(router, request, name, Resources(threads, store.stage), paths=paths)
 
+    @takes(SampleOptions)
     def sample_routes(
         self,
-        graph: str,
+        graph: GraphRef,
         *,
-        order: str | None = None,
+        order: OrderRef | None = None,
         metric: str | None = None,
-        queries: int = DEFAULT_QUERIES,
-        dijkstra_queries: int = DEFAULT_DIJKSTRA_QUERIES,
+        queries: int = SampleOptions.queries,
+        dijkstra_queries: int = SampleOptions.dijkstra_queries,
         seed: int = 0,
         perfect: bool = False,
         replace: bool = False,
@@ -107,23 +107,11 @@ class RoutingMethods(Methods):
         """Store the search spaces and times of random queries, beside igraph's Dijkstra.
 
         Args:
-            dijkstra_queries: How many of the queries Dijkstra's algorithm answers as well.
             replace: Measure again, where a sample with these options is stored and would be reused.
         """
-        from ...algorithms.cch.sample import sample_queries
+        options = SampleOptions.among(locals())
+        return SampleRoutes(*self._ordered(graph, order), options, replace).run(self._store)
 
-        store = self._store
-        options = SampleOptions(
-            queries=queries, dijkstra_queries=dijkstra_queries, seed=seed, perfect=perfect
-        )
-        record = find_graph(store, graph)
-        chosen, metric = find_order(store, record, order), metric_name(store, record, metric)
-        if not replace and (stored := find_sample(store, chosen, metric, options)):
-            log.info("This sample is stored already. Pass --replace to measure it again.")
-            return stored
-        store.check_writable()
-        weights = load_metric(store, record, metric)
-        topology = load_topology(store, record, chosen)
-        with store.stage("Sampling queries") as progress:
-            sample = sample_queries(topology, weights, options, progress)
-        return save_sample(store, chosen, metric, options, sample)
+    def _ordered(self, graph: GraphRef, order: OrderRef | None) -> tuple[GraphRecord, OrderRecord]:
+        record = find_graph(self._store, graph)
+        return record, find_order(self._store, record, order)

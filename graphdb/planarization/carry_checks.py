@@ -6,6 +6,7 @@ from typing import Any
 import igraph
 import numpy as np
 
+from ... import sql
 from ...algorithms.arrays import Ints
 from ...algorithms.planarization.carry import sides_of_pieces
 from ...algorithms.planarization.origins import Origins
@@ -13,14 +14,7 @@ from ...algorithms.separation import SEPARATOR, A, B
 from ..separations.storage import load_sides
 from ..storage.records import GraphRecord
 from ..storage.store import Store
-from .carrying import chosen_separators, load_pieces
-from .storage import load_origins
-
-_CARRIES = """
-select carry_id, order_id, separation_id, min_size, skip_uncut,
-    coalesce(orders.graph_id, separations.graph_id)
-from carries left join orders using (order_id) left join separations using (separation_id)
-where carries.graph_id = ? order by carry_id"""
+from .operations import load_hierarchy, load_origins
 
 _ROWS = """
 select separator_id, level, subgraph_size, separator_size, still_separates, added_size
@@ -35,7 +29,7 @@ Case = tuple[tuple[Any, ...], Ints, Ints, Ints]
 
 
 def carry_problems(store: Store, planar: GraphRecord, original: GraphRecord) -> Iterator[str]:
-    carries = store.rows(_CARRIES, [planar.graph_id])
+    carries = store.rows(sql.query("planarization/carries"), [planar.graph_id])
     if not carries:
         return
     origins = load_origins(store, planar)
@@ -113,8 +107,7 @@ def _hierarchy_cases(
     store: Store, origins: Origins, order_id: int, min_size: int
 ) -> Iterator[Case]:
     """Pieces are numbered in preorder, so sorting by home makes each one's nodes a run."""
-    pieces = load_pieces(store, order_id)
-    separators, chosen = chosen_separators(store, order_id, min_size, len(pieces.parent))
+    pieces, separators, chosen = load_hierarchy(store, order_id, min_size)
     side_of_piece = sides_of_pieces(pieces, chosen)
     by_home = np.argsort(pieces.home, kind="stable")
     home = pieces.home[by_home]

@@ -15,7 +15,6 @@ from ...algorithms.graph import Graph
 from ..storage.graphs import load_graph, load_positions, load_rotation
 from ..storage.records import GraphRecord, graph_by_id
 from ..storage.store import Store
-from .storage import origin_tables
 
 _TABLES = ("planarizations", "crossings", "node_origins", "edge_origins", "carries")
 
@@ -77,6 +76,7 @@ def _planarity_problems(store: Store, record: GraphRecord) -> Iterator[str]:
 
 def _rerun_problems(store: Store, graph: GraphRecord, parent: GraphRecord) -> Iterator[str]:
     from ...algorithms.planarization.planarize import planarize
+    from .compute import origin_tables
 
     x, y = load_positions(store, parent)
     if x is None or y is None:

@@ -1,4 +1,4 @@
-"""Planarizing a network in memory, with its arcs, weights and ids."""
+"""Planarizing a network with its arcs, weights and ids, and carrying separators over to it."""
 
 import dataclasses
 import time
@@ -6,14 +6,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...algorithms.arrays import Floats, Ints, Progress, no_progress
+from ...algorithms.arrays import Flags, Floats, Ints, Progress, no_progress
 from ...algorithms.errors import InputError
 from ...algorithms.graph import Graph, simple_edges
+from ...algorithms.planarization.carry import (
+    Pieces,
+    carry_hierarchy,
+    carry_separation,
+    in_cut_component,
+)
 from ...algorithms.planarization.drawing import exact_positions
+from ...algorithms.planarization.origins import Origins
 from ...algorithms.planarization.paths import Paths, pair_keys
 from ...algorithms.planarization.planarize import Planarization, planarize
 from ...algorithms.planarization.rotation import rotation_from_positions
+from ...algorithms.separation import SEPARATOR
 from ..network import Network
+from ..operation import Resources
+from ..reporting import log
 
 
 class Planarized(NamedTuple):
@@ -27,10 +37,18 @@ class Planarized(NamedTuple):
     seconds: float
 
 
+class Carried(NamedTuple):
+    """The first columns of `carried_separators`, and each added node with its piece."""
+
+    separators: dict[str, Ints]
+    piece: Ints
+    node: Ints
+
+
 def no_coordinates(subject: str) -> InputError:
     return InputError(
         f"{subject} has no coordinates, so its edges have no crossings to find. "
-        "Ingest it again with its coordinate file beside it, or named by --coordinates."
+        "Ingest it again with its coordinate file beside it, or named by `coordinates`."
     )
 
 
@@ -54,6 +72,68 @@ def planarize_network(
     )
     planar = _planar_network(network, u, v, result)
     return Planarized(planar, u, v, result, max_crossings, time.perf_counter() - start)
+
+
+def planarized(name: str, network: Network, limit: int | None, resources: Resources) -> Planarized:
+    with resources.stage(f"Planarizing {name}") as progress:
+        return planarize_network(network, max_crossings=limit, progress=progress)
+
+
+def origin_tables(result: Planarization, u: Ints, v: Ints) -> dict[str, dict[str, Ints]]:
+    """The columns of each table that links a planar graph to the original edges `u`, `v`."""
+    edge, tail, head = result.paths
+    return {
+        "crossings": {"node": result.crossings, "original_edges": result.crossing_edges},
+        "node_origins": {
+            "node": result.image,
+            "original_node": np.arange(len(result.image), dtype=np.int32),
+        },
+        "edge_origins": {
+            "u": np.minimum(tail, head),
+            "v": np.maximum(tail, head),
+            "original_u": u[edge],
+            "original_v": v[edge],
+            "position": result.paths.positions(),
+            "share": result.share,
+        },
+    }
+
+
+def carried_hierarchy(
+    origins: Origins,
+    pieces: Pieces,
+    separators: dict[str, Ints],
+    chosen: Flags,
+    resources: Resources,
+) -> Carried:
+    with resources.stage(f"Carrying {np.count_nonzero(chosen):,} separators over") as progress:
+        return Carried(separators, *carry_hierarchy(origins, pieces, chosen, progress))
+
+
+def carried_separation(
+    origins: Origins, graph: Graph, side: Ints, skip_uncut: bool, resources: Resources
+) -> Carried:
+    with resources.stage("Carrying the separation over"):
+        node, tested = _added_nodes(origins, graph, side, skip_uncut)
+    size = np.count_nonzero(side == SEPARATOR)
+    row = {"separator_id": 0, "level": 0, "subgraph_size": tested, "separator_size": size}
+    return Carried({name: np.array([n]) for name, n in row.items()}, np.zeros_like(node), node)
+
+
+def _added_nodes(origins: Origins, graph: Graph, side: Ints, skip_uncut: bool) -> tuple[Ints, int]:
+    """The nodes to add, and the number of original nodes that were tested."""
+    cut = in_cut_component(graph, side)
+    own = carry_separation(origins, side, cut)
+    if skip_uncut or cut.all():
+        return own, int(np.count_nonzero(cut))
+    node = carry_separation(origins, side)
+    if cut.any() and len(node) > len(own):
+        log.warning(
+            "Components that the separator does not cut account for "
+            f"{len(node) - len(own):,} of the {len(node):,} nodes added. "
+            "To leave them out, pass `skip_uncut=True` `replace=True`."
+        )
+    return node, graph.node_count
 
 
 def _planar_network(network: Network, u: Ints, v: Ints, result: Planarization) -> Network:

@@ -1,23 +1,55 @@
-"""What can be plotted, and with which options. Loads no plotting library."""
+"""The options of tables and figures. Loads no plotting library."""
 
 import difflib
-from dataclasses import dataclass, fields
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal
 
-from ...algorithms.errors import RoadsepError
+from ...algorithms.errors import InputError
+from ..options import About, Options
+from ..storage.records import GraphRef, OrderRef
+from .typeset import Style
 
 SWEEPS = 32
-"""The default number of breadth-first searches for the hop diameter."""
 
-ESTIMATORS = ("unbinned", "binned", "thesis", "thesis-script")
-QUANTITIES = ("size", "balance", "ratio")
+Graphs = GraphRef | Sequence[GraphRef] | None
+Estimator = Literal["unbinned", "binned", "thesis", "thesis-script"]
+Quantity = Literal["size", "balance", "ratio"]
+TableFormat = Literal["csv", "parquet", "json", "markdown", "latex", "pgfplots", "html"]
+Kind = Literal[
+    "scaling",
+    "sizes",
+    "countries",
+    "methods",
+    "planarity",
+    "levels",
+    "map",
+    "separation",
+    "pareto",
+    "boxes",
+    "phases",
+]
 
-_FIT = ("estimator", "min_size", "max_size", "bins", "min_per_bin", "max_balance")
+REPORT_TITLE = "Separators of road networks"
+SUFFIXES = {"plot": (".pdf", ".svg", ".png"), "report": (".html", ".htm")}
+FORMAT_OF_SUFFIX = {
+    ".csv": "csv",
+    ".parquet": "parquet",
+    ".json": "json",
+    ".md": "markdown",
+    ".tex": "latex",
+    ".dat": "pgfplots",
+    ".html": "html",
+}
+
+FIT = ("estimator", "min_size", "max_size", "bins", "min_per_bin", "max_balance")
 KINDS = {
-    "scaling": ("order", *_FIT),
-    "sizes": ("order", *_FIT),
-    "countries": _FIT,
-    "methods": _FIT,
-    "planarity": _FIT,
+    "scaling": ("order", *FIT),
+    "sizes": ("order", *FIT),
+    "countries": FIT,
+    "methods": FIT,
+    "planarity": FIT,
     "levels": ("order",),
     "map": ("order", "levels"),
     "separation": ("separation", "zoom"),
@@ -28,58 +60,116 @@ KINDS = {
 """Each kind of figure, with the options that it takes besides `graphs` and `width`."""
 
 
-@dataclass(frozen=True)
-class PlotOptions:
-    """The options of `Database.plot`."""
+_MOST = 2**31 - 1
 
-    graphs: tuple[str, ...] = ()
-    width: float = 85.0
-    order: str | None = None
-    estimator: str = "unbinned"
-    min_size: int = 128
-    max_size: int = 262_144
-    bins: int | None = None
-    min_per_bin: int | None = None
-    max_balance: float = 1.0
-    levels: int = 4
-    separation: int | None = None
-    zoom: bool = False
-    quantity: str = "size"
-    algorithms: tuple[str, ...] = ()
-    criterion: str | None = None
-    variant: str | None = None
+
+@dataclass(frozen=True)
+class TableOptions(Options):
+    format: Annotated[TableFormat | None, About("Default: by the suffix.")] = None
+    columns: Annotated[Sequence[str] | None, About("The columns to keep, in this order.")] = None
+    caption: Annotated[str | None, About("Plain text, for LaTeX, Markdown and HTML.")] = None
+    label: Annotated[str | None, About("The LaTeX label or HTML id.")] = None
+    digits: Annotated[
+        int,
+        About(
+            "The significant digits of a column's typical value in LaTeX, Markdown and HTML. "
+            "The other formats keep every digit.",
+            least=1,
+            most=15,
+        ),
+    ] = Style.digits
+
+    @property
+    def style(self) -> Style:
+        return Style(self.caption, self.label, self.digits)
+
+    def format_of(self, path: Path) -> str:
+        """The format that was named, or else the suffix's, if it can show the style."""
+        chosen = self.format or FORMAT_OF_SUFFIX.get(path.suffix.lower())
+        if chosen is None:
+            known = ", ".join(f"{name} ({suffix})" for suffix, name in FORMAT_OF_SUFFIX.items())
+            raise InputError(f"{path} names no format. Choose by suffix or with `format`: {known}.")
+        if chosen not in ("markdown", "latex", "html") and self.style != Style():
+            raise InputError(
+                f"The format {chosen} keeps every digit and has no caption or label. "
+                "Leave those options out, or write .tex, .md or .html."
+            )
+        return chosen
+
+
+@dataclass(frozen=True)
+class PlotOptions(Options):
+    """Those of the fit are the arguments of the SQL macro `fit_scaling`."""
+
+    graphs: Annotated[
+        Graphs, About("The graphs to show. Default: all that have what the figure needs.")
+    ] = None
+    width: Annotated[
+        float, About("In millimetres. The default fits one column of a two-column page.")
+    ] = 85.0
+    order: Annotated[OrderRef | None, About("Each graph's order. Default: its newest.")] = None
+    estimator: Annotated[Estimator, About("The fit.")] = "unbinned"
+    min_size: Annotated[int, About("The smallest piece to fit.")] = 128
+    max_size: Annotated[int, About("The largest piece to fit.")] = 262_144
+    bins: Annotated[
+        int | None, About("The number of bins in that range. Default: its doublings.")
+    ] = None
+    min_per_bin: Annotated[
+        int | None, About("The fewest pieces in a fitted bin. Default: 1; 10 if binned.")
+    ] = None
+    max_balance: Annotated[float, About("Leave out separators of a worse balance.")] = 1.0
+    levels: Annotated[
+        int, About("map: the number of separator levels, up to 7; 0 draws the network alone.")
+    ] = 4
+    separation: Annotated[int | None, About("separation: its id. Default: the graph's newest.")] = (
+        None
+    )
+    zoom: Annotated[bool, About("separation: show only its surroundings.")] = False
+    quantity: Annotated[Quantity, About("boxes: what they show.")] = "size"
+    algorithms: Annotated[
+        str | Sequence[str] | None, About("boxes, phases: keep the runs of these algorithms.")
+    ] = None
+    criterion: Annotated[str | None, About("boxes, phases: keep its runs.")] = None
+    variant: Annotated[
+        str | None, About("boxes, phases: keep the runs of this separation_runs.variant, as plain.")
+    ] = None
+
+    def __post_init__(self) -> None:
+        for name in ("estimator", "quantity"):
+            check_choice(name, getattr(self, name), self.described()[name].choices())
+        self._set("algorithms", listed(self.algorithms) or None)
+        super().__post_init__()
 
     def check(self, kind: str) -> None:
         """Refuse an unknown kind, a value out of range, and an option that would be ignored."""
         check_choice("kind of figure", kind, tuple(KINDS))
-        check_choice("estimator", self.estimator, ESTIMATORS)
-        check_choice("quantity", self.quantity, QUANTITIES)
-        for field in fields(self)[2:]:
-            if field.name not in KINDS[kind] and getattr(self, field.name) != field.default:
-                raise RoadsepError(
-                    f"The figure '{kind}' has no use for {_flag(field.name)}. Leave it out."
-                )
+        for name in self.chosen():
+            if name not in ("graphs", "width", *KINDS[kind]):
+                raise InputError(f"The figure '{kind}' has no use for `{name}`. Leave it out.")
         limits = {
             "width": (60, 400),
-            "min_size": (1, 2**31 - 2),
-            "max_size": (self.min_size, 2**31 - 1),
+            "min_size": (1, _MOST - 1),
+            "max_size": (self.min_size, _MOST),
             "bins": (1, 1000),
-            "min_per_bin": (1, 2**31 - 1),
+            "min_per_bin": (1, _MOST),
             "max_balance": (0, 1),
             "levels": (0, 7),
         }
         for name, (low, high) in limits.items():
             value = getattr(self, name)
             if value is not None and not low <= value <= high:
-                raise RoadsepError(f"{_flag(name)} runs from {low:,} to {high:,}, not {value}.")
+                raise InputError(f"`{name}` runs from {low:,} to {high:,}, not {value}.")
 
 
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-").replace("algorithms", "algorithm")
+def listed(given: Any) -> tuple[Any, ...]:
+    """One name or record, several or none, as a tuple."""
+    if given is None:
+        return ()
+    return tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
 
 
 def check_choice(what: str, value: str, choices: tuple[str, ...]) -> None:
     if value not in choices:
         close = difflib.get_close_matches(value, choices, 1)
         hint = f"Did you mean '{close[0]}'?" if close else f"Choose from {', '.join(choices)}."
-        raise RoadsepError(f"There is no {what} '{value}'. {hint}")
+        raise InputError(f"There is no {what} '{value}'. {hint}")

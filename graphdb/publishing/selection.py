@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...algorithms.errors import RoadsepError
-from ..storage.records import GraphRecord, all_graphs, find_graph, find_order
+from ..storage.records import GraphRecord, OrderRef, all_graphs, find_graph, find_order
 from ..storage.store import Store
-from .options import PlotOptions
+from .options import FIT, Graphs, PlotOptions, listed
 
 _MEMBERS = "with members as (select unnest($series) as series, unnest($orders) as order_id) "
 _FITS = """from series_fit('members', estimator := $estimator, min_size := $min_size,
@@ -32,10 +32,10 @@ class Series:
     order_ids: list[int]
 
 
-def chosen_graphs(store: Store, names: Sequence[str], having: str) -> list[GraphRecord]:
+def chosen_graphs(store: Store, wanted: Graphs, having: str) -> list[GraphRecord]:
     """The graphs named, or else all that have a row in the table `having`."""
-    if names:
-        return [find_graph(store, name) for name in dict.fromkeys(names)]
+    if named := [find_graph(store, graph) for graph in listed(wanted)]:
+        return list({graph.name: graph for graph in named}.values())
     present = {row[0] for row in store.rows(f"select distinct graph_id from {having}")}
     graphs = [graph for graph in all_graphs(store) if graph.graph_id in present]
     if not graphs:
@@ -44,17 +44,17 @@ def chosen_graphs(store: Store, names: Sequence[str], having: str) -> list[Graph
     return sorted(graphs, key=lambda graph: graph.name)
 
 
-def one_graph(store: Store, names: Sequence[str], having: str) -> GraphRecord:
-    graphs = chosen_graphs(store, names, having)
+def one_graph(store: Store, wanted: Graphs, having: str) -> GraphRecord:
+    graphs = chosen_graphs(store, wanted, having)
     if len(graphs) > 1:
         raise RoadsepError(
             f"This figure shows one graph, not {len(graphs)}. "
-            f"Name it with --graph, such as '{graphs[0].name}'."
+            f"Name it with `graphs`, such as '{graphs[0].name}'."
         )
     return graphs[0]
 
 
-def order_series(store: Store, graphs: list[GraphRecord], order: str | None) -> list[Series]:
+def order_series(store: Store, graphs: list[GraphRecord], order: OrderRef | None) -> list[Series]:
     """Each graph's order of that name, or else its newest."""
     orders = [find_order(store, graph, order) for graph in graphs]
     rows = [(g.name, o.method, [o.order_id]) for g, o in zip(graphs, orders, strict=True)]
@@ -72,15 +72,13 @@ def pooled_series(store: Store, per: str, graphs: list[GraphRecord]) -> list[Ser
 
 def fits_of(store: Store, series: list[Series], options: PlotOptions) -> list[Record]:
     """Each series' row of `series_fit`."""
-    names = ("estimator", "min_size", "max_size", "bins", "min_per_bin", "max_balance")
-    settings = {name: getattr(options, name) for name in names}
+    settings = {name: getattr(options, name) for name in FIT}
     return store.records(_MEMBERS + _FITS, {**_members(series), **settings})
 
 
 def bins_of(store: Store, series: list[Series], options: PlotOptions) -> list[list[Record]]:
     """Each series' rows of `series_bins`, within the options' range of sizes."""
-    names = ("estimator", "min_size", "max_size", "bins", "max_balance")
-    settings = {name: getattr(options, name) for name in names}
+    settings = {name: getattr(options, name) for name in FIT if name != "min_per_bin"}
     rows = store.records(_MEMBERS + _BINS, {**_members(series), **settings})
     return [[row for row in rows if row["series"] == index] for index in range(len(series))]
 

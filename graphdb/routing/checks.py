@@ -5,52 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from ... import sql
 from ..storage.graphs import load_arcs
 from ..storage.records import GraphRecord, OrderRecord, orders_of
 from ..storage.store import Store
-from .metrics import load_metric
-from .samples import RouteSampleRecord, checksum, samples_of
+from .operations import RouteSampleRecord, checksum, samples_of
 
 _DIJKSTRA_QUERIES = 20
 
-_TABLES = """
-with stored as (from supergraph_arcs where order_id = $order),
-tree as (from elimination_tree where order_id = $order),
-own as (from edges where graph_id = (select graph_id from orders where order_id = $order))
-"""
-
-# Arcs that hold the edges and are closed towards each parent hold the whole fill. As many as the
-# upward degrees count, which the order's own checks confirm, hold nothing else.
-_FAULTS = {
-    "nodes have other than up_degree arcs": """
-        select count(*) from tree
-        full join (select tail as node, count(*) as degree from stored group by tail) using (node)
-        where up_degree is distinct from coalesce(degree, 0)""",
-    "edges are missing or marked as shortcuts, or shortcuts are marked as edges": """
-        select count(*) from own
-        full join (
-            select least(tail, head) as u, greatest(tail, head) as v, true as found
-            from stored
-            where not is_shortcut
-        ) using (u, v)
-        where found is null or graph_id is null""",
-    "arcs do not lead upward": """
-        select count(*) from stored
-        left join tree as low on low.node = tail
-        left join tree as high on high.node = head
-        where not coalesce(low.rank < high.rank, false)""",
-    "arcs lack the shortcut from their tail's parent": """
-        select count(*) from stored
-        join tree on node = tail
-        anti join stored as above on above.tail = parent and above.head = stored.head
-        where stored.head != parent""",
-    "rows of supergraphs miscount the arcs": """
-        select count(*) from supergraphs
-        where order_id = $order and (
-            arc_count != (select count(*) from stored)
-            or shortcut_count != (select count(*) from stored where is_shortcut)
-        )""",
-}
 _COUNTS = """
 select
     (select count(*) from supergraphs where order_id = $order),
@@ -59,12 +21,6 @@ select
 _QUERIES = (
     "select * exclude route_sample_id from route_queries where route_sample_id = ? order by query"
 )
-_TREE = """
-select coalesce(parent, $count) as parent, depth, up_degree
-from elimination_tree
-where order_id = $order
-order by node
-"""
 
 
 def problems(store: Store, graph: GraphRecord) -> Iterator[str]:
@@ -79,8 +35,9 @@ def problems(store: Store, graph: GraphRecord) -> Iterator[str]:
 def _supergraph_problems(store: Store, order: OrderRecord) -> Iterator[str]:
     [(supergraphs, arcs)] = store.rows(_COUNTS, {"order": order.order_id})
     if supergraphs == 1:
-        for fault, query in _FAULTS.items():
-            if count := store.value(_TABLES + query, {"order": order.order_id}):
+        [counts] = store.records(sql.query("routing/supergraph_faults"), {"order": order.order_id})
+        for fault, count in counts.items():
+            if count:
                 yield f"{count:,} {fault}"
     elif supergraphs or arcs:
         yield f"{arcs:,} arcs have {supergraphs} rows of supergraphs, not one"
@@ -102,7 +59,9 @@ def _search_space_problems(
 ) -> Iterator[str]:
     from ...algorithms.cch.sample import sum_to_root
 
-    tree = store.columns(_TREE, {"count": graph.node_count, "order": sample.order_id})
+    tree = store.columns(
+        sql.query("routing/tree"), {"count": graph.node_count, "order": sample.order_id}
+    )
     for side, nodes in (("forward", queries["source"]), ("backward", queries["target"])):
         arcs = sum_to_root(tree["parent"], tree["up_degree"], nodes)
         wrong = (queries[f"{side}_nodes"] != tree["depth"][nodes]) | (
@@ -117,6 +76,7 @@ def _distance_problems(
 ) -> Iterator[str]:
     """Dijkstra's algorithm is slow, so it takes the last few queries, which it saw least."""
     from ...algorithms.cch.sample import Dijkstra, same_distance
+    from .weights import load_metric
 
     weights = load_metric(store, graph, sample.metric)
     dijkstra = Dijkstra(graph.node_count, *load_arcs(store, graph), weights)

@@ -40,6 +40,9 @@ class Router:
             topology, self._in_arc_order(weights), perfect=perfect, progress=progress
         )
 
+    def __repr__(self) -> str:
+        return f"<Router on {self.graph.name!r}: {self.graph.node_count:,} nodes>"
+
     @property
     def graph(self) -> GraphRecord:
         return self._places.graph
@@ -166,7 +169,7 @@ def by_arc(arcs: Ints, weights: NDArray[Any], graph: GraphRecord, owner: str) ->
         missing = np.setdiff1d(np.arange(count), arcs)[0]
         raise InputError(
             f"{owner} lacks arc {missing}. Give each of the {count:,} arcs one row, "
-            "or change only a few with --update."
+            "or change only a few with `update`."
         )
     return weights[position]
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -32,14 +32,18 @@ class Route:
     target: int | str
     distance: float
     path: list[int | str]
-    arcs: Ints = field(repr=False)
-    coordinates: Floats | None = field(repr=False)
+    arcs: Ints
+    coordinates: Floats | None
+
+    def __repr__(self) -> str:
+        found = f"distance {self.distance}, {len(self.path):,} nodes" if self.path else "none"
+        return f"<Route from {self.source!r} to {self.target!r}: {found}>"
 
     def to_geojson(self) -> dict[str, Any]:
         """A Feature with a line through the nodes. Without a route, its geometry is null."""
         if self.coordinates is None:
             raise InputError(
-                "GeoJSON needs positions, and the graph has none. Pass --paths instead."
+                "GeoJSON needs positions, and the graph has none. Pass `paths=True` instead."
             )
         line = self.coordinates.tolist() * (2 if len(self.path) == 1 else 1)
         return {
@@ -65,13 +69,17 @@ class Routes:
         paths: Each pair's route, if paths were asked for.
     """
 
-    graph: GraphRecord = field(repr=False)
+    graph: GraphRecord
     metric: str | None
     source: NDArray[Any]
     target: NDArray[Any]
     distance: NDArray[Any]
     whole: bool
-    paths: list[Route] | None = field(repr=False)
+    paths: list[Route] | None
+
+    def __repr__(self) -> str:
+        pairs = f"{len(self):,} pair{'s' * (len(self) != 1)}"
+        return f"<Routes on {self.graph.name!r}: {pairs} by {self.metric or 'new weights'}>"
 
     def __len__(self) -> int:
         return len(self.distance)
@@ -102,7 +110,7 @@ class Routes:
         from ..formats.writers.geojson import crs_member
 
         if self.paths is None:
-            raise InputError("GeoJSON needs the paths. Ask for them with paths=True.")
+            raise InputError("GeoJSON needs the paths. Ask for them with `paths=True`.")
         features = [route.to_geojson() for route in self.paths]
         members = crs_member(self.graph.coordinates != "planar", self.graph.crs)
         if self.graph.attribution:

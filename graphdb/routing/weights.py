@@ -1,4 +1,4 @@
-"""New weights for a graph's arcs, from a file or a query."""
+"""The weights to route by: a stored metric, or new ones from a file or a query."""
 
 import re
 from pathlib import Path
@@ -8,7 +8,8 @@ import duckdb
 import numpy as np
 from numpy.typing import NDArray
 
-from ...algorithms.arrays import Ints
+from ... import sql
+from ...algorithms.arrays import Floats, Ints
 from ...algorithms.cch.weights import EXACT_LIMIT, REMEDY
 from ...algorithms.errors import InputError
 from ..files import StrPath
@@ -16,16 +17,33 @@ from ..formats.columns import Column
 from ..formats.delimited import read_table
 from ..formats.text import read_opening
 from ..graphs.metrics import is_list, read_metric
-from ..storage.graphs import load_network
+from ..reporting import log
+from ..storage.graphs import load_network, load_weights, metric_units
 from ..storage.queries import query_frame
 from ..storage.records import GraphRecord
 from ..storage.store import Store
-from .metrics import warn_if_rounded
+from .options import HOPS
 from .place_files import PAIR_COLUMNS, pair_nodes, read_id_table
 from .router import Router, by_arc
 
 _ARC_HEADER = re.compile(r'(?:[#%].*\n|\s*\n)*+(?!c\s)(?:.*[,;|\s])?"?arc"?[,;|\s]', re.IGNORECASE)
 """The first line that is no comment names a column `arc`."""
+
+
+def load_metric(store: Store, graph: GraphRecord, metric: str) -> Floats:
+    """The metric's weights, none of them negative."""
+    if metric == HOPS and metric not in metric_units(store, graph):
+        return np.ones(graph.arc_count)
+    weights = load_weights(store, graph, metric)
+    if not (weights >= 0).all():
+        arc = int(np.argmin(weights >= 0))
+        [(tail, head)] = store.rows(sql.query("routing/arc_ends"), [graph.graph_id, arc])
+        value = "missing" if np.isnan(weights[arc]) else f"negative ({weights[arc]:g})"
+        raise InputError(
+            f"The metric '{metric}' is {value} on arc {arc}, from {tail} to {head}. {REMEDY}"
+        )
+    _warn_if_rounded(weights, f"The metric '{metric}'")
+    return weights
 
 
 def file_weights(store: Store, graph: GraphRecord, path: StrPath) -> NDArray[Any]:
@@ -38,7 +56,7 @@ def file_weights(store: Store, graph: GraphRecord, path: StrPath) -> NDArray[Any
     weights = read_metric(store, path, load_network(store, graph), None)[2]
     if "\0" not in opening and is_list(Path(path)):
         return _weights(read_table(path).column(0))
-    warn_if_rounded(weights, str(path))
+    _warn_if_rounded(weights, str(path))
     return weights
 
 
@@ -66,6 +84,15 @@ def read_update(path: StrPath, router: Router) -> tuple[Ints, NDArray[Any]]:
     if len(repeats := _repeats(arcs)):
         raise table.error(int(rows[repeats[0]]), "this pair is listed twice. Give it one weight.")
     return arcs, weights[rows]
+
+
+def _warn_if_rounded(weights: Floats, owner: str) -> None:
+    if np.any((weights >= EXACT_LIMIT) & (weights < np.inf)):
+        log.warning(
+            "%s has weights from 2^53, which count as their nearest doubles. "
+            "A list of numbers given with `weights` keeps every digit.",
+            owner,
+        )
 
 
 def _arc_numbers(column: Column, graph: GraphRecord) -> Ints:

@@ -1,0 +1,52 @@
+"""Writing a table, a figure or the report to a file, for the API and for studies alike."""
+
+from ...algorithms.errors import RoadsepError
+from ..files import StrPath, atomic_file, check_target
+from ..reporting import log
+from ..storage.store import Store
+from .options import SUFFIXES, Graphs, PlotOptions, TableOptions, listed
+from .selection import chosen_graphs
+from .table_files import select_statement, write_table
+
+
+def export_table(
+    store: Store, view_or_query: str, out: StrPath, options: TableOptions, *, replace: bool
+) -> int:
+    """Returns the number of rows."""
+    target = check_target(out, replace=replace)
+    format, query = options.format_of(target), select_statement(store, view_or_query)
+    with atomic_file(target, replace=replace) as draft:
+        count = write_table(store, query, draft, format, listed(options.columns), options.style)
+    log.info("Wrote %s %s to %s.", f"{count:,}", "row" if count == 1 else "rows", target)
+    return count
+
+
+def plot(store: Store, kind: str, out: StrPath, options: PlotOptions, *, replace: bool) -> str:
+    """Returns a caption."""
+    options.check(kind)
+    target = check_target(out, replace=replace)
+    if target.suffix.lower() not in SUFFIXES["plot"]:
+        raise RoadsepError(f"{target} names no format. End the name in .pdf, .svg or .png.")
+
+    from .figures import render_figure
+
+    content, caption = render_figure(store, kind, options, target.suffix.lower()[1:])
+    with atomic_file(target, replace=replace) as draft:
+        draft.write_bytes(content)
+    log.info("Wrote %s.", target)
+    return caption
+
+
+def report(store: Store, out: StrPath, graphs: Graphs, title: str, *, replace: bool) -> None:
+    target = check_target(out, replace=replace)
+    if target.suffix.lower() not in SUFFIXES["report"]:
+        raise RoadsepError(f"The report is a web page. End the name {target} in .html.")
+    chosen = chosen_graphs(store, graphs, "graphs")
+
+    from .report import report_page
+
+    with store.stage("Writing the report") as progress:
+        page = report_page(store, chosen, title, progress)
+    with atomic_file(target, replace=replace) as draft:
+        draft.write_text(page, "utf-8")
+    log.info("Wrote %s.", target)

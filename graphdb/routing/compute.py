@@ -1,0 +1,125 @@
+"""From a request to its routes, and from an order to a sample of queries."""
+
+import os
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...algorithms.arrays import Floats, Ints
+from ...algorithms.cch import sample
+from ...algorithms.cch.memory import require_memory
+from ...algorithms.cch.metric import Topology
+from ...algorithms.errors import InputError
+from ..operation import Resources
+from ..reporting import log
+from .options import SampleOptions
+from .place_files import read_pairs, read_places
+from .places import Places, as_position
+from .router import Router
+from .routes import Routes
+
+_BYTES_PER_ROW = 64
+
+
+@dataclass(frozen=True)
+class Request:
+    """Nodes to route between: pair by pair, or as a matrix from each source to each target."""
+
+    sources: Ints
+    targets: Ints
+    is_matrix: bool
+
+    @classmethod
+    def of(
+        cls, places: Places, source: Any, target: Any, pairs: Any, sources: Any, targets: Any
+    ) -> "Request":
+        if pairs is None:
+            starts = _side(places, "source", source, sources)
+            ends = _side(places, "target", target, targets)
+            count = len(starts) * len(ends)
+            require_memory(
+                count * _BYTES_PER_ROW, f"The answer has {count:,} rows", "Ask in parts."
+            )
+            return cls(starts, ends, is_matrix=True)
+        if any(other is not None for other in (source, target, sources, targets)):
+            raise InputError("`pairs` names both ends of each route. Give no other ends with it.")
+        return cls(*_pairs(places, pairs), is_matrix=False)
+
+
+def answer(
+    router: Router, request: Request, metric_name: str | None, resources: Resources, *, paths: bool
+) -> Routes:
+    sources, targets, threads = request.sources, request.targets, resources.threads
+    if request.is_matrix:
+        sources, targets = np.repeat(sources, len(targets)), np.tile(targets, len(sources))
+    metric, found = router._metric, None
+    with resources.stage("Routing") as progress:
+        # A matrix adds fractions in another sequence, and so might round unlike the path beside it.
+        if request.is_matrix and len(sources) > 1 and not paths:
+            ends = request.sources, request.targets
+            distance = metric.matrix(*ends, threads=threads, progress=progress).ravel()
+        else:
+            distance = metric.distances(sources, targets, threads=threads, progress=progress)
+    if paths:
+        found = []
+        with resources.stage("Unpacking paths") as progress:
+            for pair in zip(sources.tolist(), targets.tolist(), strict=True):
+                found.append(router._route(*pair))
+                progress(len(found) / len(sources))
+    ids = router._places.ids
+    return Routes(
+        router.graph, metric_name, ids[sources], ids[targets], distance, metric.whole, found
+    )
+
+
+def sampled(
+    hierarchy: Topology | tuple[Ints, Ints, Ints],
+    weights: Floats,
+    options: SampleOptions,
+    resources: Resources,
+) -> sample.Sample:
+    """`hierarchy` is a supergraph, or the order and the arcs' tails and heads to build one of."""
+    plan = sample.SampleOptions(
+        queries=options.queries,
+        dijkstra_queries=options.dijkstra_queries,
+        seed=options.seed,
+        perfect=options.perfect,
+    )
+    with resources.stage("Sampling queries") as progress:
+        if isinstance(hierarchy, Topology):
+            return sample.sample_queries(hierarchy, weights, plan, progress)
+        return sample.sample_order(*hierarchy, weights, plan)
+
+
+def _side(places: Places, end: str, one: Any, many: Any) -> Ints:
+    if (one is None) == (many is None):
+        raise InputError(f"Give either a {end} or `{end}s`, or else `pairs` for both ends.")
+    if isinstance(many, str | os.PathLike):
+        return read_places(many, end, places)
+    if many is not None:
+        return places.nodes(many)
+    if places.with_id(one) >= 0 or (position := as_position(one)) is None:
+        return places.nodes([one])
+    nodes, gaps = places.snap(*position)
+    log.info(
+        "The %s snaps to node %s, %s away.", end, places.ids[nodes[0]], places.gap_text(gaps[0])
+    )
+    return nodes
+
+
+def _pairs(places: Places, pairs: Any) -> tuple[Ints, Ints]:
+    if isinstance(pairs, str | os.PathLike):
+        return read_pairs(pairs, places)
+    try:
+        if hasattr(pairs, "columns"):
+            sources, targets = pairs["source"], pairs["target"]
+        elif isinstance(pairs, np.ndarray):
+            sources, targets = pairs.swapaxes(0, 1)
+        else:
+            sources, targets = list(zip(*pairs, strict=True)) or ([], [])
+    except (KeyError, TypeError, ValueError):
+        raise InputError(
+            "`pairs` is a file, a DataFrame with the columns source and target, or a list of pairs."
+        ) from None
+    return places.nodes(sources), places.nodes(targets)
