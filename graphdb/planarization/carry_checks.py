@@ -1,10 +1,10 @@
-"""Rechecking carried separators one by one, with igraph in place of scipy."""
+"""Rechecking carried separators one by one, with scipy in place of igraph."""
 
 from collections.abc import Iterator
 from typing import Any
 
-import igraph
 import numpy as np
+from scipy.sparse import csgraph, csr_array
 
 from ... import sql
 from ...algorithms.arrays import Ints
@@ -85,8 +85,12 @@ def _cut_size(label: Ints, nodes: Ints, u: Ints, v: Ints) -> int:
     source, sink = 2 * count, 2 * count + 1
     tail = [node, first + count, second + count, np.full(len(from_a), source), to_b + count]
     head = [node + count, second, first, from_a, np.full(len(to_b), sink)]
-    arcs = np.column_stack([np.concatenate(tail), np.concatenate(head)]).tolist()
-    return round(igraph.Graph(sink + 1, arcs, directed=True).maxflow_value(source, sink))
+    return int(csgraph.maximum_flow(_matrix(sink + 1, tail, head), source, sink).flow_value)
+
+
+def _matrix(count: int, tails: list[Ints], heads: list[Ints]) -> csr_array:
+    tail, head = (np.concatenate(ends).astype(np.int32) for ends in (tails, heads))
+    return csr_array((np.ones(len(tail), np.int32), (tail, head)), (count, count))
 
 
 def _separation_case(
@@ -96,8 +100,8 @@ def _separation_case(
     tested = np.ones(len(side), np.bool_)
     if skip_uncut:
         edges = store.columns(_ORIGINAL_EDGES, [separation_id])
-        original = igraph.Graph(len(side), np.column_stack([edges["u"], edges["v"]]))
-        component = np.array(original.connected_components().membership)
+        original = _matrix(len(side), [edges["u"]], [edges["v"]])
+        component = csgraph.connected_components(original, directed=False)[1]
         tested = np.isin(component, component[side == SEPARATOR])
     facts = (0, 0, np.count_nonzero(tested), np.count_nonzero(side == SEPARATOR))
     yield facts, np.flatnonzero(tested), side[tested], np.flatnonzero(tested[origins.original_u])

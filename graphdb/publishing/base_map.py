@@ -40,7 +40,7 @@ def plane_positions(
     if graph.node_count == 0:
         raise NothingToPlot(f"'{graph.name}' has no nodes to draw.")
     if x is None or y is None:
-        raise NothingToPlot(f"'{graph.name}' has no coordinates. Ingest it with --coordinates.")
+        raise NothingToPlot(f"'{graph.name}' has no coordinates. Ingest it with `coordinates`.")
     if extra:
         x, y = np.append(x, extra["x"]), np.append(y, extra["y"])
     return to_plane(x, y, geographic=graph.coordinates == "geographic")

@@ -85,7 +85,7 @@ def encode(figure: Figure, format: str, dots_per_inch: int = DOTS_PER_INCH) -> b
     if any("missing from" in message for message in messages):
         log.warning("No installed font has all the letters of these names; some show as boxes.")
     if any("collapsed" in message for message in messages):
-        log.warning("The labels leave no room for the plot. Give a larger --width.")
+        log.warning("The labels leave no room for the plot. Give a larger `width`.")
     return _with_palette(file) if format == "png" else file.getvalue()
 
 

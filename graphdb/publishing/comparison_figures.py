@@ -43,7 +43,7 @@ def countries(store: Store, options: PlotOptions) -> Drawing:
     series = pooled_series(store, "country", chosen_graphs(store, options.graphs, "orders"))
     if not series:
         raise NothingToPlot(
-            "No ordered graph counts for a country. Give --country when you ingest or generate."
+            "No ordered graph counts for a country. Give `country` when you ingest or generate."
         )
     return compare(store, series, options, "country, with each network counted once")
 

@@ -118,6 +118,6 @@ def _warn_of_size(columns: list[str], cells: list[list[str | None]]) -> None:
         max(len(text or "") for text in texts) + 2 for texts in zip(columns, *cells, strict=True)
     )
     if width > _PAGE_CHARACTERS:
-        log.warning("The table is wider than a page. Choose fewer with --columns.")
+        log.warning("The table is wider than a page. Choose fewer with `columns`.")
     if len(cells) > _PAGE_ROWS:
         log.warning("The table's %d rows are more than a page holds.", len(cells))

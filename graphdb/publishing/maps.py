@@ -6,11 +6,11 @@ from matplotlib.axes import Axes
 from ...algorithms.arrays import Floats
 from ...algorithms.errors import DatabaseError
 from ..separations.storage import load_sides
-from ..storage.records import GraphRecord, find_order, graph_by_id
+from ..storage.records import GraphRecord, find_graph, find_order, graph_by_id
 from ..storage.store import Store
 from .base_map import MOST_VECTOR_SHAPES, base_map, frame_around, plane_positions
 from .canvas import COLORS, MARKERS, Drawing, label
-from .options import PlotOptions
+from .options import PlotOptions, listed
 from .selection import NothingToPlot, one_graph
 
 _LEVEL_COLORS = tuple(COLORS[index] for index in (6, 1, 0, 2, 4, 3, 5))
@@ -101,9 +101,9 @@ def _chosen_separation(store: Store, options: PlotOptions) -> tuple[GraphRecord,
             f"There is no separation {options.separation}. The table separations lists them."
         )
     graph = graph_by_id(store, rows[0]["graph_id"])
-    if options.graphs not in ((), (graph.name,)):
+    if any(find_graph(store, named) != graph for named in listed(options.graphs)):
         raise DatabaseError(
-            f"Separation {options.separation} is one of '{graph.name}'. Leave --graph out."
+            f"Separation {options.separation} is one of '{graph.name}'. Leave `graphs` out."
         )
     return graph, rows[0]
 

@@ -137,7 +137,8 @@ class PlotOptions(Options):
     def __post_init__(self) -> None:
         for name in ("estimator", "quantity"):
             check_choice(name, getattr(self, name), self.described()[name].choices())
-        self._set("algorithms", listed(self.algorithms) or None)
+        for name in ("graphs", "algorithms"):
+            self._set(name, listed(getattr(self, name)) or None)
         super().__post_init__()
 
     def check(self, kind: str) -> None:

@@ -150,7 +150,7 @@ def _order_with_separators(store: Store, graph: GraphRecord, options: PlotOption
     order = find_order(store, graph, options.order)
     query = "select 1 from separators where order_id = ? and balance <= ? limit 1"
     if not store.value(query, [order.order_id, options.max_balance]):
-        remedy = "Raise --max-balance." if options.max_balance < 1 else "Choose a larger graph."
+        remedy = "Raise `max_balance`." if options.max_balance < 1 else "Choose a larger graph."
         raise NothingToPlot(f"The order of '{graph.name}' has no separator to plot. {remedy}")
     return order
 

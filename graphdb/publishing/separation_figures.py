@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from ...algorithms.errors import RoadsepError
 from ..storage.store import Store
 from .canvas import COLORS, GREY, MARKERS, Drawing, label, new_figure, plain_ticks
-from .options import PlotOptions, check_choice
+from .options import PlotOptions, check_choice, listed
 from .selection import NothingToPlot, Record, chosen_graphs, one_graph
 
 _QUANTITIES = {
@@ -157,10 +157,10 @@ def _runs(store: Store, options: PlotOptions, column: str) -> list[Record]:
     """The groups of runs that have a value in the column, each named by what sets it apart."""
     graphs = [graph.graph_id for graph in chosen_graphs(store, options.graphs, "separations")]
     stored = tuple(row[0] for row in store.rows("select distinct algorithm from separations"))
-    for algorithm in options.algorithms if stored else ():
+    for algorithm in listed(options.algorithms) if stored else ():
         check_choice("run of the algorithm", algorithm, stored)
     filters = {
-        "algorithms": list(options.algorithms),
+        "algorithms": list(listed(options.algorithms)),
         "criterion": options.criterion,
         "variant": options.variant,
     }
@@ -187,7 +187,7 @@ def _runs(store: Store, options: PlotOptions, column: str) -> list[Record]:
 def _too_many(count: int) -> str:
     return (
         f"{count} groups of runs are too many for one figure. "
-        "Choose some with --graph, --algorithm, --criterion or --variant."
+        "Choose some with `graphs`, `algorithms`, `criterion` or `variant`."
     )
 
 

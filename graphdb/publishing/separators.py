@@ -40,13 +40,13 @@ def write_separators(
 ) -> int:
     """Write the points, and return their number."""
     if graph.coordinates is None:
-        raise InputError(f"'{graph.name}' has no positions. Ingest it with --coordinates.")
+        raise InputError(f"'{graph.name}' has no positions. Ingest it with `coordinates`.")
     if separation is None:
         points = _of_order(store, graph, order, levels)
     elif order is None and levels is None:
         points = _of_separation(store, graph, separation)
     else:
-        raise InputError("--separation goes with neither --order nor --levels.")
+        raise InputError("`separation` goes with neither `order` nor `levels`.")
     x, y = points.pop("x"), points.pop("y")
     if not graph.text_ids:
         points["source_id"] = points["source_id"].astype(np.int64)
@@ -63,7 +63,7 @@ def _of_order(
     store: Store, graph: GraphRecord, name: str | None, levels: int | None
 ) -> dict[str, Any]:
     if levels is not None and levels < 1:
-        raise InputError(f"--levels counts levels from the top, and is at least 1, not {levels}.")
+        raise InputError(f"`levels` counts levels from the top, and is at least 1, not {levels}.")
     order = find_order(store, graph, name)
     return store.columns(_OF_ORDER, dict(order=order.order_id, graph=graph.graph_id, levels=levels))
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from ...algorithms.arrays import Floats, Ints
 from ...algorithms.cch import sample
-from ...algorithms.cch.memory import require_memory
 from ...algorithms.cch.metric import Topology
 from ...algorithms.errors import InputError
+from ..memory import require_memory
 from ..operation import Resources
 from ..reporting import log
 from .options import SampleOptions
@@ -58,7 +58,9 @@ def answer(
         # A matrix adds fractions in another sequence, and so might round unlike the path beside it.
         if request.is_matrix and len(sources) > 1 and not paths:
             ends = request.sources, request.targets
-            distance = metric.matrix(*ends, threads=threads, progress=progress).ravel()
+            distance = metric.matrix(
+                *ends, threads=threads, require_memory=require_memory, progress=progress
+            ).ravel()
         else:
             distance = metric.distances(sources, targets, threads=threads, progress=progress)
     if paths:
@@ -80,16 +82,10 @@ def sampled(
     resources: Resources,
 ) -> sample.Sample:
     """`hierarchy` is a supergraph, or the order and the arcs' tails and heads to build one of."""
-    plan = sample.SampleOptions(
-        queries=options.queries,
-        dijkstra_queries=options.dijkstra_queries,
-        seed=options.seed,
-        perfect=options.perfect,
-    )
     with resources.stage("Sampling queries") as progress:
         if isinstance(hierarchy, Topology):
-            return sample.sample_queries(hierarchy, weights, plan, progress)
-        return sample.sample_order(*hierarchy, weights, plan)
+            return sample.sample_queries(hierarchy, weights, options, progress)
+        return sample.sample_order(*hierarchy, weights, options, require_memory)
 
 
 def _side(places: Places, end: str, one: Any, many: Any) -> Ints:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...algorithms.arrays import Ints
 from ...algorithms.errors import DatabaseError, InputError
+from ..memory import require_memory
 from ..operation import Computation, Operation, Resources
 from ..orders.storage import load_order
 from ..reporting import log
@@ -198,7 +199,7 @@ def load_topology(store: Store, graph: GraphRecord, order: OrderRecord) -> "Topo
 
     nodes = load_order(store, order)
     if find_supergraph(store, order):
-        check_fill(*store.rows(_FILL, [order.order_id])[0])
+        check_fill(*store.rows(_FILL, [order.order_id])[0], require_memory)
         query = "select tail, head from supergraph_arcs where order_id = ?"
         lower, upper = store.columns(query, [order.order_id]).values()
     else:
@@ -221,7 +222,7 @@ def _build_supergraph(
     from ...algorithms.cch.fill import chordal_edges
 
     with store.stage(f"Building the supergraph of '{order.name}'"):
-        return chordal_edges(load_graph(store, graph), nodes)
+        return chordal_edges(load_graph(store, graph), nodes, require_memory)
 
 
 def _save_supergraph(store: Store, order: OrderRecord, edges: "ChordalEdges") -> SupergraphRecord:

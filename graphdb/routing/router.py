@@ -12,6 +12,7 @@ from ...algorithms.arrays import Floats, Ints, Progress, no_progress
 from ...algorithms.cch.customize import halves, perfect_weights
 from ...algorithms.cch.metric import Metric, Topology
 from ...algorithms.errors import InputError
+from ..memory import require_memory
 from ..storage.records import GraphRecord
 from .places import Place, Places
 from .routes import Route
@@ -75,14 +76,16 @@ class Router:
     def one_to_many(self, source: Place, targets: Iterable[Place] | None = None) -> NDArray[Any]:
         """The distance to each target, or to every node in the order of `nodes.node`."""
         ends = np.arange(self.graph.node_count) if targets is None else self._places.nodes(targets)
-        return self._metric.matrix(self._places.nodes([source]), ends)[0]
+        return self._metric.matrix(
+            self._places.nodes([source]), ends, require_memory=require_memory
+        )[0]
 
     def matrix(
         self, sources: Iterable[Place], targets: Iterable[Place], *, threads: int | None = None
     ) -> NDArray[Any]:
         """The distances with a row for each source and a column for each target, on all cores."""
         starts, ends = self._places.nodes(sources), self._places.nodes(targets)
-        return self._metric.matrix(starts, ends, threads=threads)
+        return self._metric.matrix(starts, ends, threads=threads, require_memory=require_memory)
 
     def nearest(self, x: Any, y: Any) -> tuple[Any, Any]:
         """The nearest node's source id and distance, in metres if geographic. Takes arrays too."""

@@ -91,5 +91,5 @@ def test_refusals_write_nothing(db, tmp_path):
         db.report(tmp_path / "out.html", graphs="h")
     assert not list(tmp_path.glob("out*"))
     db.report(tmp_path / "out.html")
-    with pytest.raises(RoadsepError, match="--replace"):
+    with pytest.raises(RoadsepError, match="replace=True"):
         db.report(tmp_path / "out.html")

@@ -86,7 +86,7 @@ def test_samples_share_pairs_and_are_replaced_or_dropped(copy):
     assert copy.sql(twice)["n"].tolist() == [2] * 40
     copy.add_metric("g", np.ones(60), name="length", replace=True)
     assert (len(copy.sql("from route_queries")), len(copy.sql("from supergraphs"))) == (0, 2)
-    with pytest.raises(InputError, match="queries is a whole number from 1"):
+    with pytest.raises(InputError, match="`queries` is a whole number from 1"):
         copy.sample_routes("g", queries=0)
 
 
