@@ -52,7 +52,7 @@ def check_target(path: StrPath, *, replace: bool) -> Path:
     if target.exists() and not target.is_file():
         raise RoadsepError(f"{target} is not a regular file. Give the name of a file.")
     if target.exists() and not replace:
-        raise RoadsepError(f"{target} exists already. Pass --replace to overwrite it.")
+        raise RoadsepError(f"{target} exists already. Pass `replace=True` to overwrite it.")
     if target.exists() and _is_database(target):
         raise RoadsepError(f"{target} is a DuckDB database. Choose another name for the output.")
     if not target.parent.is_dir():

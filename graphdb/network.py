@@ -12,7 +12,7 @@ from ..algorithms.errors import InputError
 from ..algorithms.graph import Graph, checked_arcs
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Network:
     """Nodes `0..node_count - 1` and directed arcs, loops and parallel arcs included.
 
@@ -59,6 +59,10 @@ class Network:
         if self.rotation is not None:
             self.rotation = np.ascontiguousarray(self.rotation, np.int32)
         self._check_positions()
+
+    def __repr__(self) -> str:
+        metrics = f", metrics: {', '.join(self.weights)}" if self.weights else ""
+        return f"<Network: {self.node_count:,} nodes, {len(self.tail):,} arcs{metrics}>"
 
     @classmethod
     def from_edges(cls, node_count: int, u: Ints, v: Ints, **fields: Any) -> "Network":

@@ -10,7 +10,7 @@ from ..storage.compaction import compact
 from ..storage.graphs import derived_graphs
 from ..storage.inventory import GraphSummary, describe_dependents, summarize
 from ..storage.queries import Table, query_batches, query_frame
-from ..storage.records import GraphRecord, all_graphs, find_graph, find_order
+from ..storage.records import GraphRecord, GraphRef, OrderRef, all_graphs, find_graph, find_order
 from ..storage.store import Parameters
 from .base import Methods
 
@@ -41,27 +41,30 @@ class CatalogMethods(Methods):
         """Every graph, oldest first."""
         return all_graphs(self._store)
 
-    def show(self, graph: str) -> GraphSummary:
+    def show(self, graph: GraphRef) -> GraphSummary:
         """A graph's row, with its metrics, orders, derived graphs and other artifacts."""
         return summarize(self._store, find_graph(self._store, graph))
 
-    def verify(self, graph: str | None = None) -> builtins.list[str]:
+    def verify(self, graph: GraphRef | None = None) -> builtins.list[str]:
         """Recheck one graph's artifacts, or the whole file. Returns a sentence for each fault."""
         from .verification import verify
 
         return verify(self._store, None if graph is None else find_graph(self._store, graph))
 
-    def dependents(self, graph: str, *, order: str | None = None) -> builtins.list[str]:
+    def dependents(self, graph: GraphRef, *, order: OrderRef | None = None) -> builtins.list[str]:
         """What builds on a graph, or on one of its orders, and would be dropped with it."""
         return describe_dependents(self._store, *self._artifact(graph, order))
 
-    def drop(self, graph: str, *, order: str | None = None, cascade: bool = False) -> None:
+    def drop(
+        self, graph: GraphRef, *, order: OrderRef | None = None, cascade: bool = False
+    ) -> None:
         """Remove a graph, or only one of its orders, with all that builds on it.
 
         A graph from which others were derived goes only with `cascade`, and takes them along.
         """
         if order is None and not cascade:
-            check_underived(graph, derived_graphs(self._store, find_graph(self._store, graph)))
+            record = find_graph(self._store, graph)
+            check_underived(record.name, derived_graphs(self._store, record))
         table, identifier = self._artifact(graph, order)
         cascading.delete(self._store, table, [identifier])
 
@@ -69,7 +72,7 @@ class CatalogMethods(Methods):
         """Rewrite the file without its free space. Returns its size in bytes before and after."""
         return compact(self._store)
 
-    def _artifact(self, graph: str, order: str | None) -> tuple[str, int]:
+    def _artifact(self, graph: GraphRef, order: OrderRef | None) -> tuple[str, int]:
         record = find_graph(self._store, graph)
         if order is None:
             return "graphs", record.graph_id
@@ -80,5 +83,5 @@ def check_underived(graph: str, derived: list[GraphRecord]) -> None:
     if derived:
         names = ", ".join(f"'{other.name}'" for other in derived)
         raise DatabaseError(
-            f"Other graphs derive from '{graph}': {names}. Pass --cascade to drop them with it."
+            f"Other graphs derive from '{graph}': {names}. Pass `cascade=True` to drop them with it."
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ... import sql
 from ...algorithms.errors import InputError
 from .graphs import graph_checksum, load_network
 from .records import GraphRecord
@@ -13,58 +14,11 @@ from {table}
 where graph_id = $graph
 """
 
-# Each query counts the rows that show its fault.
-_FAULTS = {
-    "edges differ from the simple edges under the arcs": """
-        with stored as (select u, v from edges where graph_id = $graph),
-        expected as (
-            select distinct least(tail, head) as u, greatest(tail, head) as v
-            from arcs
-            where graph_id = $graph and tail != head
-        )
-        select count(*) from (
-            select u, v from (select *, 1 as sign from stored union all select *, -1 from expected)
-            group by u, v
-            having sum(sign) != 0
-        )""",
-    "arcs name no node": """
-        select count(*) from arcs join graphs using (graph_id)
-        where graph_id = $graph
-            and (least(tail, head) < 0 or greatest(tail, head) >= node_count)""",
-    "arcs have other weights than the graph's metrics": """
-        select count(*) from arcs
-        where graph_id = $graph and coalesce(map_keys(weights), []) != (
-            select coalesce(list(metric order by position), []) from metrics where graph_id = $graph
-        )""",
-    "metrics are out of sequence": """
-        select count(*) from (
-            from metrics where graph_id = $graph
-            qualify position != row_number() over (order by position) - 1
-        )""",
-    "nodes disagree with the graph's row on having a position, or on the kind of id": """
-        select count(*) from nodes join graphs using (graph_id)
-        where graph_id = $graph and (
-            (x is null) != (coordinates is null) or (y is null) != (coordinates is null)
-            or not text_ids and try_cast(source_id as bigint)::varchar is distinct from source_id
-        )""",
-    "rotations name no edge, or are out of sequence": """
-        with numbered as (
-            select *, row_number() over (partition by node order by position) - 1 as place
-            from rotations
-            where graph_id = $graph
-        )
-        select count(*) from numbered
-        left join (from edges where graph_id = $graph) as own
-            on u = least(node, neighbor) and v = greatest(node, neighbor)
-        where u is null or position != place""",
-}
-
 
 def problems(store: Store, graph: GraphRecord) -> Iterator[str]:
     faults = [*_row_problems(store, graph), *_count_problems(store, graph)]
-    for fault, query in _FAULTS.items():
-        if count := store.value(query, {"graph": graph.graph_id}):
-            faults.append(f"{count:,} {fault}.")
+    counts = store.rows(sql.query("storage/graph_faults"), {"graph": graph.graph_id})
+    faults += [f"{count:,} {fault}." for _, fault, count in counts if count]
     yield from faults
     if not faults and _content_hash(store, graph) != graph.content_hash:
         yield "The nodes, arcs or weights differ from those that were stored (content_hash)."

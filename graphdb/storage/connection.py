@@ -25,7 +25,7 @@ def connect(path: Path | None, *, read_only: bool) -> Connection:
         if not path.exists():
             _create_file(path, read_only)
         elif not path.is_file():
-            raise DatabaseError(f"{path} is not a file. Give a database's path with --db.")
+            raise DatabaseError(f"{path} is not a file. Give a database with `path`.")
         return _open_current(path, read_only)
     except (duckdb.Error, OSError) as error:
         raise explain(error, path) from error
@@ -47,7 +47,7 @@ def explain(error: Exception, path: Path | None) -> DatabaseError:
         who = f"process {holder[1]}" if holder else "another connection"
         return DatabaseError(f"{path} is locked by {who}. Close it or let it finish, then retry.")
     if "not a valid DuckDB database" in text:
-        return DatabaseError(f"{path} is not a DuckDB database. Give another path with --db.")
+        return DatabaseError(f"{path} is not a DuckDB database. Give another file with `path`.")
     if re.search("No space left|File too large|Disk quota exceeded", text):
         return DatabaseError(
             f"The disk is full. {path} holds what it held before; free some space."
@@ -67,7 +67,7 @@ def explain(error: Exception, path: Path | None) -> DatabaseError:
 def _create_file(path: Path, read_only: bool) -> None:
     if read_only:
         raise DatabaseError(
-            f"There is no database at {path}. Give its path with --db, "
+            f"There is no database at {path}. Give its file with `path`, "
             "or start one with 'roadsep ingest' or 'roadsep demo'."
         )
     if not path.parent.is_dir():
@@ -89,7 +89,7 @@ def _open_current(path: Path, read_only: bool) -> Connection:
     with path.open("rb") as file:
         # DuckDB would open a CSV or Parquet file as a view in memory, and store nothing.
         if file.read(12)[8:] != b"DUCK":
-            raise DatabaseError(f"{path} is not a DuckDB database. Give another path with --db.")
+            raise DatabaseError(f"{path} is not a DuckDB database. Give another file with `path`.")
     connection = open_duckdb(path, read_only=read_only)
     try:
         meta = _read_meta(connection, path)
@@ -118,7 +118,7 @@ def _read_meta(connection: Connection, path: Path) -> dict[str, str]:
     with suppress(duckdb.CatalogException, duckdb.BinderException):
         meta = dict(connection.execute("select key, value from meta").fetchall())
     if not str(meta.get("format_version")).isdecimal():
-        raise DatabaseError(f"{path} is not a roadsep database. Give another path with --db.")
+        raise DatabaseError(f"{path} is not a roadsep database. Give another file with `path`.")
     return meta
 
 

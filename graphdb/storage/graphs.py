@@ -11,7 +11,7 @@ from ...algorithms.errors import DatabaseError, InputError
 from ...algorithms.graph import Graph, simple_edges
 from ..network import Network
 from . import cascade
-from .records import GraphRecord, graph_by_id, graph_or_none
+from .records import GraphRecord, Records, graph_by_id, graph_or_none
 from .store import Store, to_json
 
 _SEALED_COLUMNS = (
@@ -33,20 +33,20 @@ def check_free(store: Store, name: str, *, replace: bool) -> GraphRecord | None:
         return None
     if not replace:
         raise DatabaseError(
-            f"A graph named '{name}' exists already. Choose another --name, or pass --replace."
+            f"A graph named '{name}' exists already. Choose another `name`, or pass `replace=True`."
         )
     if derived := derived_graphs(store, old):
         names = ", ".join(f"'{graph.name}'" for graph in derived)
         raise DatabaseError(
             f"'{name}' cannot be replaced while graphs derive from it: {names}. "
-            "Drop those first, or choose another --name."
+            "Drop those first, or choose another `name`."
         )
     return old
 
 
 def derived_graphs(store: Store, graph: GraphRecord) -> list[GraphRecord]:
     found = cascade.dependents(store, "graphs", [graph.graph_id])
-    return [graph_by_id(store, graph_id) for graph_id in found.get("graphs", [])]
+    return Records(graph_by_id(store, graph_id) for graph_id in found.get("graphs", []))
 
 
 def save_network(
@@ -65,7 +65,7 @@ def save_network(
 ) -> GraphRecord:
     """Store a network in one transaction. A graph that it replaces goes with its artifacts."""
     if parent is not None and parent.name == name:
-        raise DatabaseError(f"A graph derived from '{name}' needs another --name.")
+        raise DatabaseError(f"A graph derived from '{name}' needs another `name`.")
     old = check_free(store, name, replace=replace)
     u, v = simple_edges(network.node_count, network.tail, network.head)
     ids = network.ids()

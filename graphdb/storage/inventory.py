@@ -8,7 +8,7 @@ from .records import GraphRecord, OrderRecord, graph_by_id, orders_of
 from .store import Store
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class GraphSummary:
     """A graph with all that is stored of it.
 
@@ -24,6 +24,11 @@ class GraphSummary:
     orders: list[OrderRecord]
     derived: list[GraphRecord]
     artifacts: dict[str, int]
+
+    def __repr__(self) -> str:
+        counts = {"orders": len(self.orders), "derived graphs": len(self.derived), **self.artifacts}
+        held = "".join(f", {what}: {count:,}" for what, count in counts.items() if count)
+        return f"<GraphSummary {self.graph.name!r}: {self.graph.node_count:,} nodes{held}>"
 
 
 def summarize(store: Store, graph: GraphRecord) -> GraphSummary:

@@ -22,7 +22,7 @@ _KIND = duckdb.StatementType
 _WIDE_INTEGERS = ("HUGEINT", "UHUGEINT")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Table:
     """Column names, their SQL types, and rows of Python values with None for NULL."""
 

@@ -27,7 +27,7 @@ class Records(list[Item]):
         return "[" + ",\n ".join(lines) + "]"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class GraphRecord:
     """A row of `graphs`."""
 
@@ -56,7 +56,7 @@ class GraphRecord:
         return f"<GraphRecord {self.name!r}: {self.node_count:,} nodes, {self.edge_count:,} edges>"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class OrderRecord:
     """A row of `orders`."""
 
@@ -140,7 +140,7 @@ def _name_of(wanted: Any, record: type, what: str, remedy: str) -> str:
 def _hint(store: Store, name: str) -> str:
     names = [graph.name for graph in all_graphs(store)]
     if store.created and not names:
-        return f"There was no database at {store.path}; give its path with --db."
+        return f"There was no database at {store.path}; give its file with `path`."
     close = difflib.get_close_matches(name, names, 1)
     return f"Did you mean '{close[0]}'?" if close else "'roadsep list' shows those there are."
 

@@ -119,7 +119,7 @@ def test_drop_names_dependents_and_spares_derived_graphs(cli, family):
 
 
 def test_the_api_spares_derived_graphs_too(family, db):
-    with pytest.raises(DatabaseError, match="--cascade"):
+    with pytest.raises(DatabaseError, match="cascade=True"):
         db.drop("g")
     db.drop("child")
     assert [graph.name for graph in db.list()] == ["g"] and db.verify() == []

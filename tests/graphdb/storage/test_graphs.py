@@ -29,7 +29,7 @@ def test_a_network_comes_back_as_it_went_in(db, name):
 
 def test_replacing_needs_consent_and_leaves_no_old_rows(db):
     store(db, grid_network(4))
-    with pytest.raises(DatabaseError, match="--replace"):
+    with pytest.raises(DatabaseError, match="replace=True"):
         store(db, grid_network(3))
     store(db, grid_network(3), replace=True)
     assert db._store.value("select count(*) from nodes") == 9

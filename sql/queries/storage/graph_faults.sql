@@ -1,0 +1,56 @@
+-- Each way in which a graph's rows can contradict each other, with the number of rows that do.
+with
+own_edges as (select u, v from edges where graph_id = $graph),
+edges_under_arcs as (
+    select distinct least(tail, head) as u, greatest(tail, head) as v
+    from arcs
+    where graph_id = $graph and tail != head
+),
+unmatched_edges as (
+    select u, v
+    from (select *, 1 as sign from own_edges union all select *, -1 from edges_under_arcs)
+    group by u, v
+    having sum(sign) != 0
+),
+misplaced_metrics as (
+    from metrics
+    where graph_id = $graph
+    qualify position != row_number() over (order by position) - 1
+),
+numbered_rotations as (
+    select *, row_number() over (partition by node order by position) - 1 as place
+    from rotations
+    where graph_id = $graph
+)
+
+select 1, 'edges differ from the simple edges under the arcs', count(*)
+from unmatched_edges
+union all
+select 2, 'arcs name no node', count(*)
+from arcs
+join graphs using (graph_id)
+where graph_id = $graph and (least(tail, head) < 0 or greatest(tail, head) >= node_count)
+union all
+select 3, 'arcs have other weights than the graph''s metrics', count(*)
+from arcs
+where graph_id = $graph and coalesce(map_keys(weights), []) != (
+    select coalesce(list(metric order by position), []) from metrics where graph_id = $graph
+)
+union all
+select 4, 'metrics are out of sequence', count(*)
+from misplaced_metrics
+union all
+select 5, 'nodes disagree with the graph''s row on having a position, or on the kind of id', count(*)
+from nodes
+join graphs using (graph_id)
+where graph_id = $graph and (
+    (x is null) != (coordinates is null)
+    or (y is null) != (coordinates is null)
+    or not text_ids and try_cast(source_id as bigint)::varchar is distinct from source_id
+)
+union all
+select 6, 'rotations name no edge, or are out of sequence', count(*)
+from numbered_rotations
+left join own_edges on u = least(node, neighbor) and v = greatest(node, neighbor)
+where u is null or position != place
+order by 1
