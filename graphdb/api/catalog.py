@@ -83,5 +83,5 @@ def check_underived(graph: str, derived: list[GraphRecord]) -> None:
     if derived:
         names = ", ".join(f"'{other.name}'" for other in derived)
         raise DatabaseError(
-            f"Other graphs derive from '{graph}': {names}. Pass `cascade=True` to drop them with it."
+            f"Other graphs derive from '{graph}': {names}. Pass `cascade=True` to drop them too."
         )
