@@ -9,7 +9,7 @@ import typer
 
 from ..algorithms.elimination.limits import DEFAULT_THRESHOLD
 from ..graphdb import Database, OrderRecord
-from ..graphdb.api.orders import DEMO_NODES
+from ..graphdb.api.main_job import DEMO_NODES
 from .app import CountryOption, DbOption, SeedOption, ThreadsOption, app, writing
 from .ingest import ingest
 from .order import METHODS_HELP, BalanceOption, PresetOption, ThresholdOption, print_quality

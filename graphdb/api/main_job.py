@@ -1,22 +1,26 @@
-"""The steps of `analyze` and `demo`, which reuse what is stored."""
+"""The main job, from files to the scaling of their separators. It reuses what is stored."""
 
 import os
-from contextlib import suppress
+from collections.abc import Callable, Iterable
+from contextlib import nullcontext, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from ...algorithms.elimination.limits import DEFAULT_THRESHOLD
 from ...algorithms.errors import DatabaseError, InputError
-from ..files import StrPath
-from ..formats.inputs import input_name, opened
-from ..formats.readers.options import ReadOptions
-from ..orders.options import OrderOptions
+from ..files import StrPath, check_target
+from ..options import takes
+from ..orders.methods import MethodName
+from ..orders.operations import Order
+from ..orders.options import OrderOptions, PresetName
 from ..reporting import log
-from ..storage.records import GraphRecord, OrderRecord, graph_or_none, orders_of
+from ..storage.records import GraphRecord, OrderRecord, Records, graph_or_none, orders_of
 from ..storage.store import Store
+from .generate import GenerateMethods
+from .ingest import IngestMethods
+from .publishing import PublishingMethods
 
-if TYPE_CHECKING:
-    from ..database import Database
-
+DEMO_NODES = 100_000
 DEMO_NAME = "demo"
 DEMO_REPORT = "demo-report.html"
 DEMO_FAMILY = "barrier-noise"
@@ -24,41 +28,93 @@ DEMO_FAMILY = "barrier-noise"
 _FILE_OPTIONS = {"format", "encoding", "no_coordinates"}
 
 
-def ingest_all(db: "Database", paths: list[StrPath], **options: Any) -> list[GraphRecord]:
+class MainJobMethods(IngestMethods, GenerateMethods, PublishingMethods):
+    @takes(OrderOptions)
+    def analyze(
+        self,
+        paths: StrPath | Iterable[StrPath],
+        *,
+        name: str | None = None,
+        country: str | None = None,
+        method: MethodName | Callable[..., Any] = "flow",
+        preset: PresetName = "default",
+        seed: int = 0,
+        threads: int | None = None,
+        balance: float | None = None,
+        threshold: float = DEFAULT_THRESHOLD,
+        replace: bool = False,
+        **ingest_options: Any,
+    ) -> Records[OrderRecord]:
+        """Ingest and order each file, and return the orders that the scaling views then cover.
+
+        A graph from the same bytes and options is reused, and so is an order with the same
+        options. With `replace`, all is done afresh, and a graph of that name loses its orders.
+        """
+        options, store = OrderOptions.among(locals()), self._store
+        files = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+        labels = {"name": name, "country": country, "replace": replace}
+        # What is replaced must outlive any failure, so there all steps are one transaction.
+        with store.transaction() if replace else nullcontext():
+            with store.transaction():
+                graphs = _ingest_all(self, files, **labels, **ingest_options)
+            return Records(_reuse_or_order(store, graph, options, threads) for graph in graphs)
+
+    def demo(
+        self,
+        *,
+        nodes: int = DEMO_NODES,
+        seed: int = 0,
+        threads: int | None = None,
+        report: StrPath | bool = True,
+        replace: bool = False,
+    ) -> OrderRecord:
+        """Run the main job on a synthetic road-like network named "demo". Reuses what is stored.
+
+        Args:
+            report: The HTML report's path, True for `demo-report.html` beside the database unless
+                that exists, or False for none.
+        """
+        options, store = OrderOptions(seed=seed), self._store
+        if not isinstance(report, bool):
+            check_target(report, replace=replace)
+        with store.transaction() if replace else nullcontext():
+            graph = _demo_graph(self, store, nodes=nodes, seed=seed, replace=replace)
+            order = _reuse_or_order(store, graph, options, threads)
+        _demo_report(self, store, report, replace=replace)
+        return order
+
+
+def _ingest_all(db: MainJobMethods, paths: list[StrPath], **options: Any) -> list[GraphRecord]:
     """Each file's graph, once. Call it in a transaction, so that a bad file undoes the others."""
+    from ..formats.inputs import input_name
+
     if not paths:
         raise InputError("Give at least one file to analyze.")
     distinct = _without_companions(list(dict.fromkeys(os.fspath(path) for path in paths)), options)
     if len(distinct) > 1 and options["name"] is not None:
-        raise InputError("One --name cannot serve several files. Analyze them one at a time.")
+        raise InputError("One `name` cannot serve several files. Analyze them one at a time.")
     named: dict[str, str] = {}
     for path in distinct:
         if (other := named.setdefault(input_name(path), path)) != path:
             raise InputError(
                 f"{other} and {path} would both be named '{input_name(path)}'. "
-                "Analyze them one at a time, each with a --name."
+                "Analyze them one at a time, each with a `name`."
             )
     return [db.ingest(path, reuse=True, **options) for path in distinct]
 
 
-def reuse_or_order(
+def _reuse_or_order(
     store: Store, graph: GraphRecord, options: OrderOptions, threads: int | None
 ) -> OrderRecord:
-    """The newest order with these options, whatever its name; made if there is none."""
-    orders = orders_of(store, graph)
-    same = [order for order in orders if order.parameters == options.parameters()]
-    # Two functions of one name need not do the same.
-    if same and options.function is None:
-        log.info("Reusing the order '%s' of '%s'.", same[-1].name, graph.name)
-        return same[-1]
-    from ..orders.running import run_order
-
-    name = _free_name(options.default_name(), orders)
-    return run_order(store, graph, options, name=name, threads=threads, replace=False)
+    if same := Order(graph, options).find(store):
+        log.info("Reusing the order '%s' of '%s'.", same.name, graph.name)
+        return same
+    name = _free_name(options.default_name(), orders_of(store, graph))
+    return Order(graph, options, name).run(store, threads)
 
 
-def demo_graph(
-    db: "Database", store: Store, *, nodes: int, seed: int, replace: bool
+def _demo_graph(
+    db: MainJobMethods, store: Store, *, nodes: int, seed: int, replace: bool
 ) -> GraphRecord:
     log.info("The demo network is synthetic (barrier noise): it is road-like, but no real place.")
     old = graph_or_none(store, DEMO_NAME)
@@ -67,17 +123,19 @@ def demo_graph(
     made_from = old.origin, old.source, old.parameters.get("nodes"), old.seed
     if made_from != ("generate", DEMO_FAMILY, nodes, seed):
         raise DatabaseError(
-            f"Another graph named '{DEMO_NAME}' exists already. Pass --replace, or another --db."
+            f"Another graph named '{DEMO_NAME}' exists already. Pass `replace=True`, or another `path`."
         )
     log.info("Reusing the graph '%s'.", DEMO_NAME)
     return old
 
 
-def demo_report(db: "Database", store: Store, report: StrPath | bool, *, replace: bool) -> None:
+def _demo_report(
+    db: MainJobMethods, store: Store, report: StrPath | bool, *, replace: bool
+) -> None:
     if report is True and store.path is not None:
         target = store.path.with_name(DEMO_REPORT)
         if target.exists() and not replace:
-            log.info("Keeping the report %s; --replace writes it anew.", target)
+            log.info("Keeping the report %s; `replace=True` writes it anew.", target)
         else:
             db.report(target, graphs=[DEMO_NAME], replace=replace)
     elif not isinstance(report, bool):
@@ -97,6 +155,9 @@ def _without_companions(paths: list[str], options: dict[str, Any]) -> list[str]:
 
 def _files_of(path: str, options: dict[str, Any]) -> set[Path]:
     """All that is read for a local file. What is wrong with one is told when it is ingested."""
+    from ..formats.inputs import opened
+    from ..formats.readers.options import ReadOptions
+
     if not Path(path).is_file() or options.get("coordinates"):
         return set()
     chosen = ReadOptions.of(**{key: options[key] for key in options.keys() & _FILE_OPTIONS})

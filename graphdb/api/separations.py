@@ -3,8 +3,19 @@
 from typing import TYPE_CHECKING, Literal
 
 from ...algorithms.arrays import Ints
-from ..separations.options import SeparateOptions
-from ..storage.records import find_graph
+from ..options import takes
+from ..orders.methods import MethodName, PlanarMethod
+from ..orders.options import PresetName
+from ..separations.operations import Divide, Separate, load_sides
+from ..separations.options import (
+    BfsOrder,
+    Criterion,
+    DivideOptions,
+    Postprocessing,
+    SeparateOptions,
+    Triangulation,
+)
+from ..storage.records import GraphRef, find_graph
 from .base import Methods
 
 if TYPE_CHECKING:
@@ -12,22 +23,23 @@ if TYPE_CHECKING:
 
 
 class SeparationMethods(Methods):
+    @takes(SeparateOptions)
     def separate(
         self,
-        graph: str,
+        graph: GraphRef,
         *,
-        algorithm: str = "flow",
+        algorithm: MethodName = "flow",
         balance: float | None = None,
         pareto: bool = False,
-        preset: str = "default",
+        preset: PresetName = "default",
         roots: int | Literal["all"] | None = None,
         root: int | str | None = None,
-        criterion: str | None = None,
-        bfs: str | None = None,
+        criterion: Criterion | None = None,
+        bfs: BfsOrder | None = None,
         maximize_height: int | None = None,
         minimize_height: int | None = None,
-        triangulation: str | None = None,
-        postprocess: str | None = None,
+        triangulation: Triangulation | None = None,
+        postprocess: Postprocessing | None = None,
         unweighted: bool = False,
         seed: int = 0,
         threads: int | None = None,
@@ -36,76 +48,27 @@ class SeparationMethods(Methods):
 
         The options from `roots` to `triangulation` are for the planar algorithms. Those left open
         follow section 5.5 of Holzer et al., "Engineering planar separator algorithms" (2009).
-
-        Args:
-            algorithm: "flow", "metis" or "kahip" for any graph; "level", "lipton-tarjan",
-                "djidjev", "fundamental-cycle" or "simple-cycle" for a planar one.
-            balance: The largest share of the graph on one side. Default: 2/3, or none for a front.
-            pareto: Store the whole front of size against balance.
-            preset: "fast", "default" or "strong", for "flow".
-            roots: Run from this many random roots, or from "all". Default: 1.
-            root: Run from the node with this `source_id`.
-            criterion: "first", "size" (the default), "balance" or "ratio".
-            bfs: "standard", "ascending", "descending", "permuted" or "balanced".
-            maximize_height, minimize_height: The most rounds of each heuristic.
-            triangulation: "plain", or "bfs" for triangulating BFS.
-            postprocess: "none", "expulsion", "dulmage-mendelsohn" or "both", for any algorithm.
-            unweighted: Count nodes, where a planar algorithm would balance the node weights.
         """
-        from ..separations.running import run_separate
-
-        store = self._store
-        options = SeparateOptions.checked(
-            algorithm=algorithm,
-            balance=balance,
-            pareto=pareto,
-            preset=preset,
-            roots=roots,
-            root=root,
-            criterion=criterion,
-            bfs=bfs,
-            maximize_height=maximize_height,
-            minimize_height=minimize_height,
-            triangulation=triangulation,
-            postprocess=postprocess,
-            unweighted=unweighted,
-            seed=seed,
-        )
-        ids = run_separate(store, find_graph(store, graph), options, threads)
+        options, store = SeparateOptions.among(locals()), self._store
+        ids = Separate(find_graph(store, graph), options).run(store, threads)
         query = "from separations where separation_id between ? and ? order by separation_id"
         return store.frame(query, [ids[0], ids[-1]])
 
     def separation_array(self, separation: int) -> Ints:
         """Each node's side in the separation of this id: 0 for A, 1 for B, 2 for the separator."""
-        from ..separations.storage import load_sides
-
         return load_sides(self._store, int(separation))
 
+    @takes(DivideOptions)
     def divide(
         self,
-        graph: str,
+        graph: GraphRef,
         *,
         max_size: int,
         max_boundary: int | None = None,
-        algorithm: str = "fundamental-cycle",
+        algorithm: PlanarMethod = "fundamental-cycle",
         seed: int = 0,
     ) -> "pd.DataFrame":
-        """Store an r-division of a planar graph, and return its row of `division_sizes`.
-
-        Args:
-            max_size: r, the most nodes in a region.
-            max_boundary: The most nodes that a region shares with others. Default: 6 √r.
-            algorithm: The planar algorithm that splits the regions.
-        """
-        from ..separations.divisions import run_divide
-
-        store = self._store
-        division_id = run_divide(
-            store,
-            find_graph(store, graph),
-            max_size=max_size,
-            max_boundary=max_boundary,
-            algorithm=algorithm,
-            seed=seed,
-        )
+        """Store an r-division of a planar graph, and return its row of `division_sizes`."""
+        options, store = DivideOptions.among(locals()), self._store
+        division_id = Divide(find_graph(store, graph), options).run(store)
         return store.frame("from division_sizes where division_id = ?", [division_id])

@@ -6,43 +6,14 @@ from dataclasses import asdict
 
 import numpy as np
 
+from ... import sql
 from ...algorithms.arrays import Ints
 from ...algorithms.elimination.audit_hierarchy import hierarchy_problems
 from ...algorithms.elimination.audit_tree import Columns, tree_problems
 from ..storage.records import GraphRecord, OrderRecord, orders_of
 from ..storage.store import Store
-from .storage import checksum
+from .operations import checksum
 
-# A stored value that looks like the stand-in for NULL is turned into one that cannot be right.
-_TREE = """
-select
-    node,
-    rank,
-    case when parent is null then -1 when parent < 0 then -2 else parent end as parent,
-    depth,
-    subtree_size,
-    up_degree
-from elimination_tree
-where order_id = ?
-order by node
-"""
-_PIECES = """
-select
-    separator_id,
-    top_node,
-    case when parent_id is null then -1 when parent_id < 0 then -2 else parent_id end as parent,
-    level,
-    subgraph_size,
-    case
-        when is_leaf and separator_size is null then 0
-        when not is_leaf and separator_size > 0 then separator_size
-        else -1
-    end as separator_size,
-    case when isnan(balance) then -1 else coalesce(balance, 'nan') end as balance
-from separators
-where order_id = ?
-order by separator_id
-"""
 _MEMBERS = "select node, separator_id from separator_nodes where order_id = ? order by node"
 
 
@@ -60,7 +31,7 @@ def problems(store: Store, graph: GraphRecord) -> Iterator[str]:
 
 
 def _order_problems(store: Store, order: OrderRecord, n: int, u: Ints, v: Ints) -> Iterator[str]:
-    tree = store.columns(_TREE, [order.order_id])
+    tree = store.columns(sql.query("orders/audit_tree"), [order.order_id])
     if not _is_numbered(tree.pop("node"), n):
         yield "elimination_tree does not have one row for each node"
         return
@@ -76,7 +47,8 @@ def _order_problems(store: Store, order: OrderRecord, n: int, u: Ints, v: Ints) 
 def _piece_problems(
     store: Store, order: OrderRecord, u: Ints, v: Ints, tree: Columns
 ) -> Iterator[str]:
-    pieces, members = (store.columns(query, [order.order_id]) for query in (_PIECES, _MEMBERS))
+    pieces = store.columns(sql.query("orders/audit_pieces"), [order.order_id])
+    members = store.columns(_MEMBERS, [order.order_id])
     if not _is_numbered(members["node"], len(tree["rank"])):
         yield "separator_nodes does not have one row for each node"
     elif not _is_numbered(pieces["separator_id"], len(pieces["level"])):

@@ -1,31 +1,25 @@
 """From a graph to its order, tree and hierarchy, with no database."""
 
-import dataclasses
-from typing import NamedTuple
+import functools
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
 
-from ...algorithms.arrays import Floats, Ints, Progress, no_progress
+from ...algorithms.arrays import Ints, Progress, no_progress
 from ...algorithms.elimination.hierarchy import Hierarchy, separator_hierarchy
+from ...algorithms.elimination.limits import DEFAULT_THRESHOLD
 from ...algorithms.elimination.tree import EliminationTree, elimination_tree
-from ...algorithms.geometry.projection import to_plane, unwrap_longitudes
 from ...algorithms.graph import Graph
-from ...algorithms.partitioners.bindings import LIBRARIES
 from ...algorithms.threads import thread_count
+from ..operation import Resources
 from ..reporting import Stage, silent_stage
-from .options import OrderOptions
-from .stopwatch import clock
-from .warm_up import warm_up_grid
+from .methods import GraphInput, method_of
+from .options import AnyOrderOptions, OrderOptions
+from .stopwatch import clock, warm_up_grid
 
-_warm: set[tuple[str, str | None, bool, bool]] = set()
+OrderInput = GraphInput  # SHIM
 
-
-class OrderInput(NamedTuple):
-    """A graph with its stored positions and embedding, where it has them."""
-
-    graph: Graph
-    x: Floats | None = None
-    y: Floats | None = None
-    geographic: bool = False
-    rotation: Ints | None = None
+_PIECES_PER_SLOT = 4
 
 
 class Ordered(NamedTuple):
@@ -37,8 +31,28 @@ class Ordered(NamedTuple):
     threads: int | None = None
 
 
+class Ordering(NamedTuple):
+    """The computation of one order."""
+
+    source: GraphInput
+    options: OrderOptions
+
+    def __call__(self, resources: Resources) -> Ordered:
+        return compute_order(*self, threads=resources.threads, stage=resources.stage)
+
+    def spread(self, run: Callable[..., list[Any]], slots: int, threads: int) -> Ordered:
+        """The same order: `threads` cut the top levels, and `run(calls)` has `slots` do the rest."""
+        source, options = self
+        method, started = method_of(options.method), clock()
+        assert method.split is not None
+        how = method.keywords(options, threads)
+        order = method.split(source, parts=_PIECES_PER_SLOT * slots, run=run, **how)
+        seconds = clock() - started
+        return score_order(source.graph, order, options)._replace(seconds=seconds, threads=slots)
+
+
 def compute_order(
-    source: OrderInput,
+    source: GraphInput,
     options: OrderOptions,
     *,
     threads: int | None = None,
@@ -46,63 +60,44 @@ def compute_order(
 ) -> Ordered:
     """Order a graph and score the order. The time taken leaves out compiling and scoring."""
     threads = thread_count(threads)
-    threads = threads if options.method == "flow" else 1
+    threads = threads if method_of(options.method).threaded else 1
     with stage(f"Ordering {source.graph.node_count:,} nodes") as progress:
-        _warm_up(options, has_positions=source.x is not None)
+        _warm_up(_stand_in(options), source.x is not None)
         started = clock()
         order = _dissect(source, options, threads, progress)
         seconds = clock() - started
-    with stage("Extracting the separators"):
-        ordered = score_order(source.graph, order, options)
+    ordered = scoring(source.graph, order, options, Resources(threads, stage))
     return ordered._replace(seconds=seconds, threads=threads)
 
 
-def score_order(graph: Graph, order: Ints, options: OrderOptions) -> Ordered:
+def score_order(graph: Graph, order: Ints, options: AnyOrderOptions) -> Ordered:
     """The tree and the hierarchy of an order from anywhere."""
     tree = elimination_tree(graph, order)
     return Ordered(tree, separator_hierarchy(tree, options.threshold, options.balance))
 
 
-def _dissect(source: OrderInput, options: OrderOptions, threads: int, progress: Progress) -> Ints:
-    graph, x, y, geographic, rotation = source
-    method, seed, balance = options.method, options.seed or 0, options.balance
-    if method in LIBRARIES:
-        from ...algorithms.partitioners.libraries import library_order
-
-        return library_order(method, graph, seed=seed, balance=balance, progress=progress)
-    if options.function is not None:
-        from ...algorithms.partitioners.dissect import dissect
-
-        x, y = to_plane(x, y, geographic=geographic)
-        return dissect(graph, options.function, x, y, seed=seed, balance=balance, progress=progress)
-    if method == "flow":
-        from ...algorithms.dissection.order import flow_order
-
-        return flow_order(
-            graph,
-            *to_plane(x, y, geographic=geographic),
-            preset=options.preset or "default",
-            seed=seed,
-            threads=threads,
-            balance=balance,
-            progress=progress,
-        )
-    from ...algorithms.planar.ordering import planar_order
-
-    if geographic and x is not None:
-        x = unwrap_longitudes(x)
-    return planar_order(
-        graph, x, y, method=method, rotation=rotation, seed=seed, balance=balance, progress=progress
-    )
+def scoring(graph: Graph, order: Ints, options: AnyOrderOptions, resources: Resources) -> Ordered:
+    """`score_order` as a step of a computation."""
+    with resources.stage("Extracting the separators"):
+        return score_order(graph, order, options)
 
 
-def _warm_up(options: OrderOptions, *, has_positions: bool) -> None:
+def _dissect(source: GraphInput, options: OrderOptions, threads: int, progress: Progress) -> Ints:
+    method = method_of(options.method)
+    return method.order(source, progress=progress, **method.keywords(options, threads))
+
+
+def _stand_in(options: OrderOptions) -> OrderOptions:
+    """Options that reach the same kernels. A user's function sees no piece but its graph's."""
+    method = _whole_piece if callable(options.method) else options.method
+    return replace(options, method=method, seed=0, threshold=DEFAULT_THRESHOLD)
+
+
+def _whole_piece(piece: Any) -> range:
+    return range(len(piece.nodes))
+
+
+@functools.cache
+def _warm_up(options: OrderOptions, has_positions: bool) -> None:
     """Order a small grid, so that imports, and the kernels of other threads, are not timed."""
-    kind = options.method, options.preset, options.balance is None, has_positions
-    if kind in _warm:
-        return
-    if options.function is not None:
-        options = dataclasses.replace(options, function=lambda piece: range(len(piece.nodes)))
-    grid = OrderInput(*warm_up_grid(has_positions))
-    _dissect(grid, options, 1, no_progress)
-    _warm.add(kind)
+    _dissect(warm_up_grid(has_positions), options, 1, no_progress)

@@ -1,89 +1,112 @@
 """What shapes an order, checked before any work is done. This file loads no numba."""
 
-import numbers
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from numbers import Real
+from typing import Annotated, Any, Literal
 
 from ...algorithms.elimination.limits import DEFAULT_THRESHOLD, check_balance, check_threshold
 from ...algorithms.errors import InputError
-from ...algorithms.partitioners.bindings import LIBRARIES, load_library
-from ...algorithms.planar.options import PLANAR_METHODS
+from ..options import About, Options, Seed
 from ..storage.graphs import check_name
+from .methods import METHODS, MethodName, method_of, refuse_foreign
 
-PRESETS = ("fast", "default", "strong")
-METHODS = ("flow", *LIBRARIES, *PLANAR_METHODS)
+PresetName = Literal["fast", "default", "strong"]
+Preset = Annotated[PresetName, About("How hard the method flow tries.")]
+
+_NAMES = ", ".join(METHODS)
 
 
 @dataclass(frozen=True)
-class OrderOptions:
-    """Make one with `checked` or `imported`. The number of threads shapes nothing."""
+class AnyOrderOptions(Options):
+    """What computed and imported orders share. The number of threads shapes nothing."""
 
-    method: str
-    preset: str | None
-    seed: int | None
-    balance: float | None
-    threshold: float
-    function: Callable[..., Any] | None = None
+    method: Annotated[
+        str | Callable[..., Any] | None,
+        About(f"{_NAMES}. Default: flow. With `from_file`, a word for the tool."),
+    ] = None
+    preset: Preset = "default"
+    seed: Seed = 0
+    balance: Annotated[
+        float | None, About("Leave no component above this share of its piece, at any level.")
+    ] = None
+    threshold: Annotated[
+        float, About("The share of its piece from which a branch of the tree is significant.")
+    ] = DEFAULT_THRESHOLD
 
-    @classmethod
-    def checked(
-        cls,
-        *,
-        method: str | Callable[..., Any] | None = None,
-        preset: str = "default",
-        seed: int = 0,
-        balance: float | None = None,
-        threshold: float = DEFAULT_THRESHOLD,
-    ) -> "OrderOptions":
-        """The options of an order to compute."""
-        function = None if isinstance(method, str) else method
-        name = method if isinstance(method, str) else "flow" if method is None else "custom"
-        if not (callable(function) if name == "custom" else name in METHODS):
-            raise InputError(f"There is no method {method!r}. Choose {', '.join(METHODS)}.")
-        if preset not in PRESETS:
-            raise InputError(f"There is no preset '{preset}'. Choose {', '.join(PRESETS)}.")
-        if name != "flow" and preset != "default":
-            raise InputError(f"Presets belong to the method flow, not {name}. Leave --preset out.")
-        if not isinstance(seed, numbers.Integral) or not 0 <= seed < 2**31:
-            raise InputError(f"The seed is a whole number from 0 to {2**31 - 1}, not {seed!r}.")
-        if name in LIBRARIES:
-            load_library(name)
-        shares = _shares(balance, threshold)
-        return cls(name, preset if name == "flow" else None, int(seed), *shares, function)
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._set("balance", checked_balance(self.balance))
+        check_threshold(self.threshold)
+        self._set("threshold", float(self.threshold))
 
-    @classmethod
-    def imported(cls, label: Any, *, balance: float | None, threshold: float) -> "OrderOptions":
-        """The options of another tool's order. `label` names that tool."""
-        if callable(label) or label in METHODS:
-            raise InputError(
-                "An imported order is not computed by one of roadsep's methods. Leave --method "
-                "out, or give it another word to name the tool, such as ifc or ndmetis."
-            )
-        check_name(label or "imported", "method")
-        return cls(label or "imported", None, None, *_shares(balance, threshold))
+    @property
+    def label(self) -> str:
+        """What `orders.method` holds."""
+        return "custom" if callable(self.method) else self.method or "imported"
 
     def parameters(self) -> dict[str, Any]:
-        """What `orders.parameters` holds."""
-        names = ("method", "preset", "seed", "balance", "threshold")
-        values = {name: getattr(self, name) for name in names}
-        if self.function is not None:
-            values["function"] = getattr(self.function, "__name__", type(self.function).__name__)
-        return values
+        """What `orders.parameters` holds. An option added later is stored only if chosen."""
+        always = {"preset": None, "seed": None, "balance": None, "threshold": self.threshold}
+        return always | self.chosen() | {"method": self.label}
 
     def default_name(self, stem: str | None = None) -> str:
         """The method, then each option that is not at its default: `flow-fast-seed3`."""
         parts = [
-            stem or self.method,
-            self.preset != "default" and self.preset,
-            self.seed and f"seed{self.seed}",
-            self.balance and f"balance{self.balance:.6g}",
-            self.threshold != DEFAULT_THRESHOLD and f"threshold{self.threshold:.6g}",
+            value if isinstance(value, str) else f"{name}{value:{'d' if name == 'seed' else '.6g'}}"
+            for name, value in self.chosen().items()
+            if name != "method"
         ]
-        return "-".join(part for part in parts if part)
+        return "-".join([stem or self.label, *parts])
 
 
-def _shares(balance: float | None, threshold: float) -> tuple[float | None, float]:
+@dataclass(frozen=True)
+class OrderOptions(AnyOrderOptions):
+    """The options of an order to compute."""
+
+    method: Annotated[MethodName | Callable[..., Any], About(f"One of {_NAMES}.")] = "flow"  # pyright: ignore[reportIncompatibleVariableOverride]
+
+    def __post_init__(self) -> None:
+        self._set("method", "flow" if self.method is None else self.method)
+        if not callable(self.method) and self.method not in list(METHODS):
+            raise InputError(f"There is no method {self.method!r}. Choose {_NAMES}.")
+        super().__post_init__()
+        refuse_foreign(self.label, self.chosen())
+        method_of(self.method).require()
+
+    def parameters(self) -> dict[str, Any]:
+        values = super().parameters() | {"seed": self.seed}
+        if "preset" in method_of(self.method).options:
+            values["preset"] = self.preset
+        if callable(self.method):
+            values["function"] = getattr(self.method, "__name__", type(self.method).__name__)
+        return values
+
+    @classmethod
+    def checked(cls, **given: Any) -> "OrderOptions":  # SHIM
+        return cls(**given)
+
+
+@dataclass(frozen=True)
+class ImportOptions(AnyOrderOptions):
+    """The options of another tool's order. `method` names that tool."""
+
+    def __post_init__(self) -> None:
+        if self.chosen().keys() - {"method", "balance", "threshold"}:
+            raise InputError("An imported order has no preset and no seed. Leave them out.")
+        if callable(self.method) or self.method in list(METHODS):
+            raise InputError(
+                "An imported order is not computed by one of roadsep's methods. Leave `method` "
+                "out, or give it another word to name the tool, such as ifc or ndmetis."
+            )
+        check_name(self.label, "method")
+        super().__post_init__()
+
+
+def checked_balance(balance: float | None) -> float | None:
+    if balance is None:
+        return None
+    if not isinstance(balance, Real):
+        raise InputError(f"The balance is a number such as 0.667, not {balance!r}.")
     check_balance(balance)
-    check_threshold(threshold)
-    return None if balance is None else float(balance), float(threshold)
+    return float(balance)

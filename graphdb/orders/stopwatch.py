@@ -1,10 +1,16 @@
-"""Wall time without numba's compiling."""
+"""Keeping numba's compiling out of the times that are stored."""
 
 import threading
 from time import perf_counter
 from typing import Any
 
+import numpy as np
 from numba.core import event
+
+from ...algorithms.graph import Graph
+from .methods import GraphInput
+
+_WIDTH = 16
 
 
 class _Pauses(threading.local):
@@ -35,3 +41,13 @@ class _Listener(event.Listener):
 
 
 event.register("numba:compiler_lock", _Listener())
+
+
+def warm_up_grid(has_positions: bool) -> GraphInput:
+    """The small graph on which kernels are compiled or loaded before the clock starts."""
+    node = np.arange(_WIDTH**2)
+    y, x = np.divmod(node.astype(np.float64), _WIDTH)
+    tail = np.concatenate([node[x > 0], node[y > 0]])
+    head = np.concatenate([node[x > 0] - 1, node[y > 0] - _WIDTH])
+    graph = Graph.from_arcs(len(node), tail, head)
+    return GraphInput(graph, x, y) if has_positions else GraphInput(graph)

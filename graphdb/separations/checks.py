@@ -1,4 +1,7 @@
-"""What `verify` checks of separations. The sides are found again with scipy, not our kernels."""
+"""What `verify` checks of separations and r-divisions.
+
+The sides are found again with scipy, which shares no code with what found them first.
+"""
 
 import itertools
 import json
@@ -8,29 +11,24 @@ from typing import Any
 
 import numpy as np
 
+from ... import sql
 from ...algorithms.arrays import Floats, Ints
 from ...algorithms.graph import Graph
 from ...algorithms.planar.options import PLANAR_METHODS, size_bound
 from ..storage.graphs import load_graph, load_node_weights
 from ..storage.records import GraphRecord
 from ..storage.store import Store
-from .division_checks import division_problems
-from .storage import option_columns
+from .operations import option_columns
 
 Row = dict[str, Any]
 
 _TOLERANCE = 1e-9
 _MOST_FAULTS = 20
-_MEMBERS = """
-select separation_id, node from query_table(?)
-where separation_id in (select separation_id from separations where graph_id = ?)
-order by separation_id, node
-"""
 
 
 def problems(store: Store, graph: GraphRecord) -> Iterator[str]:
     yield from itertools.islice(_separation_problems(store, graph), _MOST_FAULTS)
-    yield from division_problems(store, graph)
+    yield from _division_problems(store, graph)
 
 
 def _separation_problems(store: Store, record: GraphRecord) -> Iterator[str]:
@@ -57,7 +55,7 @@ def _separation_problems(store: Store, record: GraphRecord) -> Iterator[str]:
 
 
 def _members(store: Store, table: str, graph: GraphRecord, rows: list[Row]) -> list[Ints]:
-    found = store.columns(_MEMBERS, [table, graph.graph_id])
+    found = store.columns(sql.query("separations/members"), [table, graph.graph_id])
     starts = np.searchsorted(found["separation_id"], [row["separation_id"] for row in rows])
     return np.split(found["node"], starts[1:])
 
@@ -121,3 +119,13 @@ def _broken_promises(row: Row, node_count: int) -> Iterator[str]:
         bound = size_bound(row["algorithm"], node_count, row["tree_height"] or 0, weighted=weighted)
         if raw > bound:
             yield f"{raw} nodes exceed the bound of {row['algorithm']}, {bound:.6g}"
+
+
+def _division_problems(store: Store, graph: GraphRecord) -> Iterator[str]:
+    query = "select division_id from divisions where graph_id = ? order by division_id"
+    for (division_id,) in store.rows(query, [graph.graph_id]):
+        faults = store.rows(
+            sql.query("separations/division_faults"),
+            {"division": division_id, "graph": graph.graph_id},
+        )
+        yield from (f"In division {division_id}, {fault}." for (fault,) in sorted(faults))

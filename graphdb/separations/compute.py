@@ -1,15 +1,78 @@
-"""From a graph to a batch of separations, with no database."""
+"""From a graph to a batch of separations or to an r-division, with no database."""
 
+import functools
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...algorithms.arrays import Floats, Ints, Progress, no_progress
 from ...algorithms.errors import InputError
+from ...algorithms.graph import Graph
+from ...algorithms.planar.components import anchors_of
+from ...algorithms.planar.division import Division, divide
+from ...algorithms.planar.embedding import embed
+from ...algorithms.planar.options import planar_options
+from ...algorithms.planar.postprocessing import postprocess
+from ...algorithms.planar.separate import PlanarSeparator
+from ...algorithms.planar.warming import warm_up
+from ...algorithms.separation import SEPARATOR, A, B, side_sizes
 from ...algorithms.threads import thread_count
-from ..reporting import Stage, silent_stage
-from .options import SeparateOptions
-from .result import Separation
-from .source import SeparationInput
+from ..operation import Resources
+from ..orders.methods import METHODS, GraphInput
+from ..orders.stopwatch import warm_up_grid
+from ..reporting import Stage, log, silent_stage
+from .options import DivideOptions, SeparateOptions
+
+# On fewer nodes, threads would mostly wait for the interpreter's lock.
+_THREADS_FROM = 5_000
+
+
+@dataclass(frozen=True, eq=False)
+class Separation:
+    """A separator and one anchor for each component of side A, the lighter side.
+
+    `facts` holds the columns of `separations` that differ from run to run.
+    """
+
+    separator: Ints
+    anchors: Ints
+    facts: dict[str, Any]
+
+    @classmethod
+    def of(
+        cls, graph: Graph, side: Ints, weight: Floats | None = None, **facts: Any
+    ) -> "Separation":
+        """Measure a separation. `facts` are further columns, such as `root` or `seconds`."""
+        loads = np.bincount(side, weight, minlength=3).tolist()
+        if loads[A] > loads[B]:
+            side = np.array([B, A, SEPARATOR], np.int8)[side]
+        size_a, size_b, size = side_sizes(side)
+        light, heavy = sorted(loads[:SEPARATOR])
+        measured = {
+            "separator_size": size,
+            "raw_separator_size": size,
+            "size_a": size_a,
+            "size_b": size_b,
+            "balance": heavy / sum(loads) if sum(loads) else None,
+            "side_balance": light / heavy if heavy else None,
+            "ratio": size / light if light else None,
+        }
+        if weight is not None:
+            measured |= {"weight_a": light, "weight_b": heavy, "separator_weight": loads[SEPARATOR]}
+        separator = np.flatnonzero(side == SEPARATOR).astype(np.int32)
+        return cls(separator, anchors_of(graph, side), measured | facts)
+
+    def renamed(self, nodes: Ints) -> "Separation":
+        """The same separation of a graph in which node `v` is called `nodes[v]`."""
+        return Separation(np.sort(nodes[self.separator]), np.sort(nodes[self.anchors]), self.facts)
 
 
 def compute_separations(
-    source: SeparationInput,
+    source: GraphInput,
     options: SeparateOptions,
     *,
     threads: int | None = None,
@@ -19,11 +82,148 @@ def compute_separations(
     threads = thread_count(threads)
     if source.graph.node_count == 0:
         raise InputError("The graph has no node, so there is nothing to separate.")
-    if options.planar is not None:
-        from .planar_runs import planar_separations
-
-        return planar_separations(source, options, threads, stage)
-    from .cut_runs import cut_separations
-
+    if METHODS[options.algorithm].planar:
+        return _planar_separations(source, options, threads, stage)
     with stage(f"Separating {source.graph.node_count:,} nodes") as progress:
-        return cut_separations(source, options, threads, progress)
+        return _cut_separations(source, options, threads, progress)
+
+
+def compute_division(
+    source: GraphInput, options: DivideOptions, resources: Resources
+) -> tuple[Division, float]:
+    """An r-division, and the seconds that it took."""
+    planar = planar_options(options.algorithm, postprocess="expulsion")
+    limits = options.max_size, options.max_boundary or options.max_size
+    with resources.stage(f"Dividing {source.graph.node_count:,} nodes") as progress:
+        warm_up(planar)
+        started = time.perf_counter()
+        plane = embed(*source.drawn(), source.rotation)
+        division = divide(plane, planar, *limits, seed=options.seed, progress=progress)
+        return division, time.perf_counter() - started
+
+
+def _cut_separations(
+    source: GraphInput, options: SeparateOptions, threads: int, progress: Progress
+) -> list[Separation]:
+    _warm_up(options, source.x is not None)
+    started = time.perf_counter()
+    sides = _sides(source, options, threads, progress)
+    seconds = time.perf_counter() - started
+    runs = [_polished(source.graph, side, options, seconds) for side in sides]
+    return _front(runs, options.balance) if options.pareto else runs
+
+
+def _sides(
+    source: GraphInput, options: SeparateOptions, threads: int, progress: Progress
+) -> list[Ints]:
+    method = METHODS[options.algorithm]
+    assert method.cuts is not None
+    return method.cuts(source, progress=progress, **method.keywords(options, threads))
+
+
+def _polished(graph: Graph, side: Ints, options: SeparateOptions, seconds: float) -> Separation:
+    """A member of a front may not lose balance; a single separation may, up to its limit."""
+    size_a, size_b, size = side_sizes(side)
+    limit = None if options.pareto else options.balance
+    started = time.perf_counter()
+    side = postprocess(
+        graph, side, options.postprocess or "none", limit or max(size_a, size_b) / len(side)
+    )
+    spent = None if options.postprocess == "none" else time.perf_counter() - started
+    return Separation.of(
+        graph, side, raw_separator_size=size, seconds=seconds, postprocess_seconds=spent
+    )
+
+
+def _front(runs: list[Separation], balance: float | None) -> list[Separation]:
+    """The runs that no other beats in both size and larger side, by rising size."""
+    front: list[Separation] = []
+    for run in sorted(runs, key=lambda run: (run.facts["separator_size"], run.facts["size_b"])):
+        better = not front or run.facts["size_b"] < front[-1].facts["size_b"]
+        if better and run.facts["balance"] <= (balance or 1):
+            front.append(run)
+    return front
+
+
+@functools.cache
+def _warm_up(options: SeparateOptions, has_positions: bool) -> None:
+    """Separate a small grid, so that the kernels are compiled or loaded before the clock starts."""
+    source = warm_up_grid(has_positions)
+    for side in _sides(source, options, 1, no_progress):
+        _polished(source.graph, side, options, 0.0)
+
+
+def _planar_separations(
+    source: GraphInput, options: SeparateOptions, threads: int, stage: Stage
+) -> list[Separation]:
+    """The times are the processor's, so that runs on several threads do not count each other."""
+    planar = options.planar()
+    with stage(f"Embedding {source.graph.node_count:,} nodes"):
+        warm_up(planar)
+        started = time.thread_time()
+        plane = embed(*source.drawn(), source.rotation)
+        separator = PlanarSeparator(plane, planar, source.weight)
+        embedding_seconds = time.thread_time() - started
+    graph, weight = plane.embedding.graph, separator.weight
+
+    def run(root: int | None) -> Separation:
+        started = time.thread_time()
+        found = separator.separate(None if root is None else int(plane.local[root]), options.seed)
+        separated = time.thread_time()
+        side = postprocess(graph, found.side, planar.postprocess, planar.balance, weight)
+        polished = time.thread_time()
+        return Separation.of(
+            graph,
+            side,
+            None if source.weight is None else weight,
+            root=root,
+            phase=found.phase,
+            tree_height=found.tree_height,
+            raw_separator_size=np.count_nonzero(found.side == SEPARATOR),
+            seconds=separated - started,
+            embedding_seconds=embedding_seconds,
+            postprocess_seconds=None if planar.postprocess == "none" else polished - separated,
+        ).renamed(plane.nodes)
+
+    candidates = np.sort(plane.nodes[separator.roots.start : separator.roots.stop])
+    roots = _choose_roots(candidates, source.root, options)
+    runs = []
+    with stage(f"Separating from {len(roots):,} root{'s' * (len(roots) > 1)}") as progress:
+        for separation in _each(run, roots, threads if graph.node_count >= _THREADS_FROM else 1):
+            runs.append(separation)
+            progress(len(runs) / len(roots))
+    return runs
+
+
+def _choose_roots(
+    candidates: Ints, chosen: int | None, options: SeparateOptions
+) -> Sequence[int | None]:
+    """Under one seed, a larger sample holds every smaller one."""
+    if len(candidates) == 0:
+        log.info("The graph's components balance with no separator, so no root is needed.")
+        return [None]
+    if chosen is not None:
+        if chosen not in candidates:
+            raise InputError(
+                f"Node {options.root} lies outside the one component that needs a separator. "
+                "Choose another `root`, or leave it out."
+            )
+        return [chosen]
+    if not isinstance(options.roots, int):
+        return candidates.tolist()
+    if options.roots > len(candidates):
+        log.info("There are only %s roots; each is taken once.", f"{len(candidates):,}")
+    return np.random.default_rng(options.seed).permutation(candidates)[: options.roots].tolist()
+
+
+def _each(
+    run: Callable[[int | None], Separation], roots: Sequence[int | None], threads: int
+) -> Iterator[Separation]:
+    if threads == 1 or len(roots) == 1:
+        yield from map(run, roots)
+        return
+    # Short rounds keep the queue small, so that an interrupt is soon heard.
+    step = 8 * threads
+    with ThreadPoolExecutor(threads) as pool:
+        for begin in range(0, len(roots), step):
+            yield from pool.map(run, roots[begin : begin + step])

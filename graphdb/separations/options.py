@@ -1,130 +1,133 @@
-"""What shapes a batch of separations, checked before any work is done. Loads no numba."""
+"""What shapes separations and divisions, checked before any work is done. Loads no numba."""
 
-import dataclasses
-from dataclasses import dataclass
-from numbers import Real
-from typing import Any
+import math
+from dataclasses import asdict, dataclass, fields
+from typing import Annotated, Any, Literal
 
-from ...algorithms.elimination.limits import check_balance
 from ...algorithms.errors import InputError
-from ...algorithms.partitioners.bindings import LIBRARIES, load_library
-from ...algorithms.planar.options import (
-    PLANAR_METHODS,
-    POSTPROCESSING,
-    TWO_THIRDS,
-    PlanarOptions,
-    check_choice,
-    check_count,
-    planar_options,
-)
-from ..orders.options import METHODS, PRESETS
+from ...algorithms.planar.options import TWO_THIRDS, PlanarOptions, planar_options
+from ..options import About, Options, Seed
+from ..orders.methods import METHODS, MethodName, PlanarMethod, refuse_foreign
+from ..orders.options import Preset, checked_balance
+
+Criterion = Literal["first", "size", "balance", "ratio"]
+BfsOrder = Literal["standard", "ascending", "descending", "permuted", "balanced"]
+Triangulation = Literal["plain", "bfs"]
+Postprocessing = Literal["none", "expulsion", "dulmage-mendelsohn", "both"]
+
+_TUNING = [field.name for field in fields(PlanarOptions)]
+_FOR_LEVELS = "for levels chosen by size or ratio"
+_FOR_CYCLES = "for the two cycle algorithms by size or ratio"
+
+# A square of r nodes in a grid has about 4 √r on its boundary, and a longer shape has more.
+_BOUNDARY_FACTOR = 6
+_LARGEST_LIMIT = 2**31 - 1
 
 
 @dataclass(frozen=True)
-class SeparateOptions:
-    """Make one with `checked`. `balance` is None only for a whole Pareto front."""
+class SeparateOptions(Options):
+    """Open choices are filled in, but `balance` stays None for a whole Pareto front."""
 
-    algorithm: str
-    balance: float | None
-    postprocess: str
-    seed: int
-    pareto: bool = False
-    preset: str | None = None
-    planar: PlanarOptions | None = None
-    roots: int | str | None = None
-    root: str | None = None
-    unweighted: bool | None = None
+    algorithm: Annotated[MethodName, About("The algorithm.")] = "flow"
+    balance: Annotated[
+        float | None,
+        About("The largest share of the graph on one side. Default: 2/3, or none for a front."),
+    ] = None
+    pareto: Annotated[bool, About("Store the front of size against balance; not for planar.")] = (
+        False
+    )
+    preset: Preset = "default"
+    roots: Annotated[
+        int | Literal["all"] | None,
+        About("Planar: run from this many random roots, or from all. Default: 1."),
+    ] = None
+    root: Annotated[int | str | None, About("Planar: run from the node with this source_id.")] = (
+        None
+    )
+    criterion: Annotated[Criterion | None, About("Planar: what to optimize. Default: size.")] = None
+    bfs: Annotated[BfsOrder | None, About("Planar: the order of BFS. Default: standard.")] = None
+    maximize_height: Annotated[
+        int | None,
+        About(f"Planar: rounds that raise the tree. Default: 2 {_FOR_LEVELS}, else 0.", least=0),
+    ] = None
+    minimize_height: Annotated[
+        int | None,
+        About(f"Planar: rounds that lower the tree. Default: 3 {_FOR_CYCLES}, else 0.", least=0),
+    ] = None
+    triangulation: Annotated[
+        Triangulation | None,
+        About(f"Planar: bfs is triangulating BFS. Default: bfs {_FOR_CYCLES}, else plain."),
+    ] = None
+    postprocess: Annotated[
+        Postprocessing | None,
+        About(f"How to shrink the separator. Default: expulsion {_FOR_LEVELS}, else none."),
+    ] = None
+    unweighted: Annotated[bool, About("Planar: count nodes, even if they have weights.")] = False
+    seed: Seed = 0
 
-    @classmethod
-    def checked(
-        cls,
-        *,
-        algorithm: str = "flow",
-        balance: float | None = None,
-        pareto: bool = False,
-        preset: str = "default",
-        roots: int | str | None = None,
-        root: int | str | None = None,
-        postprocess: str | None = None,
-        unweighted: bool = False,
-        seed: int = 0,
-        **tuning: Any,
-    ) -> "SeparateOptions":
-        """Takes the options of `Database.separate`. `tuning` goes to `planar_options`."""
-        check_choice("algorithm", algorithm, METHODS)
-        check_choice("preset", preset, PRESETS)
-        balance, seed = _checked_balance(balance), checked_seed(seed)
-        if algorithm != "flow" and preset != "default":
-            raise InputError(f"Presets belong to flow, not {algorithm}. Leave --preset out.")
-        if algorithm in PLANAR_METHODS:
-            if pareto:
-                raise InputError(
-                    f"{algorithm} has no --pareto. Use flow, metis or kahip, or try many --roots."
-                )
-            planar = planar_options(algorithm, balance=balance, postprocess=postprocess, **tuning)
-            return cls(
-                algorithm,
-                planar.balance,
-                planar.postprocess,
-                seed,
-                planar=planar,
-                roots=_checked_roots(roots, root),
-                root=None if root is None else str(root),
-                unweighted=bool(unweighted),
-            )
-        _refuse_planar_options(algorithm, {"roots": roots, "root": root, **tuning})
-        if algorithm in LIBRARIES:
-            load_library(algorithm)
-        steps = "none" if postprocess is None else postprocess
-        return cls(
-            algorithm,
-            TWO_THIRDS if balance is None and not pareto else balance,
-            check_choice("post-processing", steps, POSTPROCESSING),
-            seed,
-            bool(pareto),
-            preset if algorithm == "flow" else None,
-        )
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        method = METHODS[self.algorithm]
+        self._set("balance", checked_balance(self.balance))
+        self._set("pareto", bool(self.pareto))
+        self._set("unweighted", bool(self.unweighted))
+        # The planar algorithms judge their tuning themselves.
+        judged = _TUNING if method.planar else ()
+        refuse_foreign(self.algorithm, [name for name in self.chosen() if name not in judged])
+        method.require()
+        if method.planar:
+            for name, value in asdict(self.planar()).items():
+                self._set(name, value)
+            self._set("roots", _checked_roots(self.roots, self.root))
+            self._set("root", None if self.root is None else str(self.root))
+        else:
+            self._set("postprocess", self.postprocess or "none")
+            if self.balance is None and not self.pareto:
+                self._set("balance", TWO_THIRDS)
+
+    def planar(self) -> PlanarOptions:
+        return planar_options(**{name: getattr(self, name) for name in _TUNING})
 
     def parameters(self) -> dict[str, Any]:
         """What `separations.parameters` holds: every option that applies."""
-        values = dataclasses.asdict(self)
-        values |= values.pop("planar") or {}
-        return {name: value for name, value in values.items() if value is not None}
+        method = METHODS[self.algorithm]
+        applies = {"preset": "preset" in method.options, "unweighted": method.planar}
+        values = asdict(self).items()
+        return {key: value for key, value in values if value is not None and applies.get(key, True)}
+
+    @classmethod
+    def checked(cls, **given: Any) -> "SeparateOptions":  # SHIM
+        return cls(**given)
 
 
-def checked_seed(seed: int) -> int:
-    if check_count("--seed", seed, 0) >= 2**31:
-        raise InputError(f"The seed is a whole number from 0 to {2**31 - 1}, not {seed!r}.")
-    return int(seed)
+@dataclass(frozen=True)
+class DivideOptions(Options):
+    """The limits are filled in, and cut down to what can matter."""
+
+    max_size: Annotated[int, About("r, the most nodes in a region.", least=2)]
+    max_boundary: Annotated[
+        int | None, About("The most nodes that a region shares. Default: 6 sqrt(r).", least=2)
+    ] = None
+    algorithm: Annotated[PlanarMethod, About("The algorithm that splits the regions.")] = (
+        "fundamental-cycle"
+    )
+    seed: Seed = 0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._set("max_size", min(self.max_size, _LARGEST_LIMIT))
+        boundary = self.max_boundary or int(_BOUNDARY_FACTOR * math.sqrt(self.max_size))
+        self._set("max_boundary", min(boundary, self.max_size))
 
 
-def _checked_balance(balance: float | None) -> float | None:
-    if balance is None:
-        return None
-    if not isinstance(balance, Real):
-        raise InputError(f"The balance is a number such as 0.667, not {balance!r}.")
-    check_balance(balance)
-    return float(balance)
-
-
-def _checked_roots(roots: int | str | None, root: int | str | None) -> int | str | None:
+def _checked_roots(roots: Any, root: int | str | None) -> int | str | None:
     if root is not None:
         if roots is not None:
-            raise InputError("Give --root or --roots, not both.")
+            raise InputError("Give `root` or `roots`, not both.")
         return None
-    if roots == "all":
-        return roots
-    if isinstance(roots, str):
-        if not (roots.isascii() and roots.isdigit()):
-            raise InputError(f"--roots takes a number of roots, or 'all', not {roots!r}.")
-        roots = int(roots)
-    return check_count("--roots", 1 if roots is None else roots, 1)
-
-
-def _refuse_planar_options(algorithm: str, given: dict[str, Any]) -> None:
-    for name, value in given.items():
-        if value is not None:
-            raise InputError(
-                f"--{name.replace('_', '-')} does not apply to {algorithm}. Leave it out, "
-                f"or choose a planar --algorithm: {', '.join(PLANAR_METHODS)}."
-            )
+    if roots in (None, "all"):
+        return roots or 1
+    # The command line gives the number as text.
+    if not (str(roots).isascii() and str(roots).isdigit() and int(roots) >= 1):
+        raise InputError(f"`roots` takes a whole number of at least 1, or 'all', not {roots!r}.")
+    return int(roots)

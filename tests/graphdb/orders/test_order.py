@@ -122,7 +122,7 @@ def test_names_follow_the_options_and_nothing_is_overwritten(db):
     assert (
         db.order("g", preset="fast", seed=3, threshold=0.1).name == "flow-fast-seed3-threshold0.1"
     )
-    with pytest.raises(DatabaseError, match="--replace"):
+    with pytest.raises(DatabaseError, match="replace=True"):
         db.order("g", threads=1)
     again = db.order("g", replace=True)
     assert db.orders("g")[1:] == [again] and again.order_id > first.order_id
@@ -143,14 +143,14 @@ def test_a_failed_replacement_keeps_the_old_order(db):
         ({"method": "magic"}, "Choose flow"),
         ({"method": 7}, "Choose flow"),
         ({"preset": "best"}, "Choose fast"),
-        ({"method": "metis", "preset": "fast"}, "Presets belong"),
+        ({"method": "metis", "preset": "fast"}, "`preset` does not apply"),
         ({"threshold": 5}, "0.05 for 5%"),
         ({"threshold": float("nan")}, "0.05 for 5%"),
         ({"balance": 0.3}, "0.667"),
         ({"seed": -1}, "seed"),
         ({"threads": 0}, "threads"),
         ({"name": ""}, "name"),
-        ({"ranks": True}, "--from"),
+        ({"ranks": True}, "`from_file`"),
         ({"from_array": range(4), "method": "flow"}, "imported"),
         ({"from_array": range(4), "seed": 1}, "imported"),
         ({"from_array": range(4), "from_file": "x"}, "not both"),

@@ -14,10 +14,9 @@ from planar_support import assert_separation, from_networkx
 
 from roadsep.algorithms.planar.options import PLANAR_METHODS
 from roadsep.graphdb import Database, Network
-from roadsep.graphdb.separations.compute import compute_separations
+from roadsep.graphdb.operation import Resources
+from roadsep.graphdb.separations.operations import Separate
 from roadsep.graphdb.separations.options import SeparateOptions
-from roadsep.graphdb.separations.running import load_separation_input
-from roadsep.graphdb.separations.storage import find_batch
 from support import bench_network, grid_network, random_network, store
 
 CUTTERS = ("flow", "metis", "kahip")
@@ -102,12 +101,12 @@ def test_roots_are_distinct_seeded_and_nested(cli, db_path):
 def test_a_batch_is_the_same_on_threads_and_away_from_the_database(db):
     graph = store(db, grid_network(72))
     chosen = {"algorithm": "fundamental-cycle", "roots": 20, "bfs": "permuted"}
-    options = SeparateOptions.checked(**chosen)
-    assert find_batch(db._store, graph, options.parameters()) is None
+    operation = Separate(graph, SeparateOptions(**chosen))
+    assert operation.find(db._store) is None
     rows = db.separate("g", threads=2, **chosen)
-    assert find_batch(db._store, graph, options.parameters()) == 1
-    shipped = pickle.dumps((load_separation_input(db._store, graph, options), options))
-    runs = compute_separations(*pickle.loads(shipped), threads=1)
+    assert operation.find(db._store) == range(1, 21)
+    shipped = pickle.dumps(operation.load(db._store))
+    runs = pickle.loads(shipped)(Resources(1))
     assert [run.facts["root"] for run in runs] == rows.root.tolist()
     assert runs[7].separator.tolist() == np.flatnonzero(db.separation_array(8) == 2).tolist()
 
@@ -129,13 +128,13 @@ def test_node_weights_are_balanced_unless_told_otherwise(db):
         ("separate k5 --algorithm djidjev", "roadsep planarize"),
         ("order k5 --method level", "roadsep planarize"),
         ("divide k5 -r 3", "roadsep planarize"),
-        ("divide g -r 3 --algorithm flow", "Choose from level"),
+        ("divide g -r 3 --algorithm flow", "Choose level"),
         ("separate empty", "no node"),
-        ("separate g --algorithm best", "Choose from flow, metis"),
+        ("separate g --algorithm best", "Choose flow, metis"),
         ("separate g --balance 0.4", "from 0.5 to below 1"),
         ("separate g --balance nan", "from 0.5 to below 1"),
         ("separate g --algorithm level --balance 0.6", "or use flow"),
-        ("separate g --algorithm level --pareto", "has no --pareto"),
+        ("separate g --algorithm level --pareto", "--pareto does not apply to level"),
         ("separate g --algorithm level --preset fast", "Leave --preset out"),
         ("separate g --algorithm level --triangulation bfs", "seeks no cycle"),
         ("separate g --algorithm level --roots 0", "at least 1"),
@@ -144,7 +143,7 @@ def test_node_weights_are_balanced_unless_told_otherwise(db):
         ("separate g --algorithm level --root 99", "no node with the id 99"),
         ("separate g --algorithm level --root 9", "outside the one component"),
         ("separate g --roots 3", "--roots does not apply to flow"),
-        ("separate g --postprocess twice", "Choose from none"),
+        ("separate g --postprocess twice", "Choose none"),
     ],
 )
 def test_a_bad_request_gets_a_remedy_and_stores_nothing(cli, refusing, arguments, message):

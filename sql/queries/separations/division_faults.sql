@@ -1,11 +1,3 @@
-"""What `verify` checks of r-divisions: their definition, in SQL."""
-
-from collections.abc import Iterator
-
-from ..storage.records import GraphRecord
-from ..storage.store import Store
-
-_FAULTS = """
 with
 division as (from divisions where division_id = $division),
 members as (select region, node, boundary from region_nodes where division_id = $division),
@@ -46,11 +38,3 @@ where exists (from stated except all from counted) or exists (from counted excep
 union all
 select 'a region exceeds max_size or max_boundary'
 where exists (from counted, division where region_size > max_size or boundary_size > max_boundary)
-"""
-
-
-def division_problems(store: Store, graph: GraphRecord) -> Iterator[str]:
-    query = "select division_id from divisions where graph_id = ? order by division_id"
-    for (division_id,) in store.rows(query, [graph.graph_id]):
-        faults = store.rows(_FAULTS, {"division": division_id, "graph": graph.graph_id})
-        yield from (f"In division {division_id}, {fault}." for (fault,) in sorted(faults))

@@ -1,0 +1,175 @@
+"""The methods that order and separate. A new one is an entry in `METHODS`, and its name.
+
+This file loads no numba: each method imports its kernels when it is called.
+"""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any, Literal, NamedTuple
+
+from ...algorithms.arrays import Floats, Ints, Progress
+from ...algorithms.errors import InputError
+from ...algorithms.geometry.projection import to_plane, unwrap_longitudes
+from ...algorithms.graph import Graph
+from ...algorithms.partitioners.bindings import load_library
+
+PlanarMethod = Literal["level", "lipton-tarjan", "djidjev", "fundamental-cycle", "simple-cycle"]
+MethodName = Literal["flow", "metis", "kahip", PlanarMethod]
+"""For type checkers and help texts. A test keeps it equal to the keys of `METHODS`."""
+
+# The libraries give one cut for one balance, so their front is sampled.
+_FRONT_LIMITS = (0.5, 0.525, 0.55, 0.6, 2 / 3, 0.7, 0.75, 0.8, 0.85, 0.9)
+
+
+class GraphInput(NamedTuple):
+    """A graph with what is known of its drawing; for a separation also weights and a root."""
+
+    graph: Graph
+    x: Floats | None = None
+    y: Floats | None = None
+    geographic: bool = False
+    rotation: Ints | None = None
+    weight: Floats | None = None
+    root: int | None = None
+
+    def projected(self) -> tuple[Graph, Floats | None, Floats | None]:
+        """With positions that keep distances."""
+        return self.graph, *to_plane(self.x, self.y, geographic=self.geographic)
+
+    def drawn(self) -> tuple[Graph, Floats | None, Floats | None]:
+        """With positions that keep the drawing's crossings, also over the antimeridian."""
+        x = unwrap_longitudes(self.x) if self.geographic and self.x is not None else self.x
+        return self.graph, x, self.y
+
+
+class Method(NamedTuple):
+    """Each function gets a `GraphInput`, `seed`, `balance`, and the method's own `keywords`."""
+
+    order: Callable[..., Ints]
+    """Also gets `progress`, and gives the nodes from first eliminated to last."""
+    cuts: Callable[..., list[Ints]] | None = None
+    """Also gets `progress`, and gives each node's side in each of its separations."""
+    split: Callable[..., Any] | None = None
+    """Also gets `parts` and `run`, and orders about that many parts through `run(calls)`."""
+    options: tuple[str, ...] = ()
+    """The options that apply to it, among those that do not apply to every method."""
+    threaded: bool = False
+    positions: bool = True
+    """Whether it uses the nodes' positions."""
+    planar: bool = False
+    """It uses a stored embedding, and separates from roots, with no `cuts`."""
+    require: Callable[[], Any] = lambda: None
+    """Raises if something that it needs is not installed."""
+
+    def keywords(self, options: Any, threads: int) -> dict[str, Any]:
+        """What it is told of the options of an order or a separation."""
+        given = vars(options)
+        chosen = {name: given[name] for name in ("seed", "balance", *self.options) if name in given}
+        return chosen | ({"threads": threads} if self.threaded else {})
+
+
+def _flow_order(source: GraphInput, **how: Any) -> Ints:
+    from ...algorithms.dissection.order import flow_order
+
+    return flow_order(*source.projected(), **how)
+
+
+def _flow_split(source: GraphInput, *, run: Callable[..., list[Any]], **how: Any) -> Ints:
+    from ...algorithms.dissection.order import order_task, split_order
+
+    split = split_order(*source.projected(), **how)
+    return split.join(run([partial(order_task, task) for task in split.tasks]))
+
+
+def _flow_cuts(
+    source: GraphInput, *, balance: float | None, pareto: bool, progress: Progress, **how: Any
+) -> list[Ints]:
+    from ...algorithms.dissection.separate import flow_separation, pareto_front
+
+    given = source.projected()
+    sides = list(pareto_front(*given, **how)) if pareto else []
+    if balance is not None:
+        sides.append(flow_separation(*given, balance=balance, **how))
+    return sides
+
+
+def _library(name: str) -> Method:
+    def order(source: GraphInput, **how: Any) -> Ints:
+        from ...algorithms.partitioners.libraries import library_order
+
+        return library_order(name, source.graph, **how)
+
+    def cuts(
+        source: GraphInput, *, balance: float | None, pareto: bool, seed: int, progress: Progress
+    ) -> list[Ints]:
+        from ...algorithms.partitioners.libraries import library_separation
+
+        limits = [] if balance is None else [balance]
+        limits += [limit for limit in _FRONT_LIMITS if pareto and limit < (balance or 1)]
+        sides = []
+        for limit in limits:
+            sides.append(library_separation(name, source.graph, balance=limit, seed=seed))
+            progress(len(sides) / len(limits))
+        return sides
+
+    require = partial(load_library, name)
+    return Method(order, cuts, options=("pareto",), positions=False, require=require)
+
+
+def _planar(name: PlanarMethod, *, seeks_cycle: bool = True) -> Method:
+    def order(source: GraphInput, **how: Any) -> Ints:
+        from ...algorithms.planar.ordering import planar_order
+
+        return planar_order(*source.drawn(), method=name, rotation=source.rotation, **how)
+
+    options = ("roots", "root", "criterion", "bfs", "maximize_height")
+    options += ("minimize_height", "triangulation") if seeks_cycle else ()
+    return Method(order, options=options, planar=True)
+
+
+def custom(function: Callable[..., Any]) -> Method:
+    """Nested dissection by a user's function, which takes a piece and returns its separator."""
+
+    def order(source: GraphInput, **how: Any) -> Ints:
+        from ...algorithms.partitioners.dissect import dissect
+
+        graph, x, y = source.projected()
+        return dissect(graph, function, x, y, **how)
+
+    return Method(order)
+
+
+METHODS: dict[str, Method] = {
+    "flow": Method(_flow_order, _flow_cuts, _flow_split, ("preset", "pareto"), threaded=True),
+    "metis": _library("metis"),
+    "kahip": _library("kahip"),
+    "level": _planar("level", seeks_cycle=False),
+    "lipton-tarjan": _planar("lipton-tarjan"),
+    "djidjev": _planar("djidjev"),
+    "fundamental-cycle": _planar("fundamental-cycle"),
+    "simple-cycle": _planar("simple-cycle"),
+}
+
+
+def method_of(method: str | Callable[..., Any]) -> Method:
+    return custom(method) if callable(method) else METHODS[method]
+
+
+def methods_by_option() -> dict[str, list[str]]:
+    """For each option that applies to some methods only, those methods."""
+    owners: dict[str, list[str]] = {}
+    for name, method in METHODS.items():
+        for option in method.options:
+            owners.setdefault(option, []).append(name)
+    return owners
+
+
+def refuse_foreign(name: str, chosen: Iterable[str]) -> None:
+    """Refuse a chosen option that belongs to other methods."""
+    owners = methods_by_option()
+    for option in chosen:
+        if name not in owners.get(option, [name]):
+            raise InputError(
+                f"`{option}` does not apply to {name}. "
+                f"Leave `{option}` out, or choose {', '.join(owners[option])}."
+            )

@@ -1,0 +1,185 @@
+"""Computing or importing the order of a stored graph, and loading it. Loads no numba."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...algorithms.arrays import Ints
+from ...algorithms.elimination.permutation import checked_order, inverse
+from ...algorithms.errors import DatabaseError, InputError
+from ..operation import Computation, Operation, Resources
+from ..reporting import log
+from ..storage import cascade
+from ..storage.graphs import check_name, load_graph, load_positions, load_rotation, load_source_ids
+from ..storage.records import GraphRecord, OrderRecord, find_order, graph_by_id, orders_of
+from ..storage.store import Store, to_json
+from .methods import GraphInput, method_of
+from .options import AnyOrderOptions, ImportOptions, OrderOptions
+
+if TYPE_CHECKING:
+    from .compute import Ordered, Ordering
+
+CHECKSUM_COLUMNS = "method seed seconds preset threads threshold balance_limit parameters"
+
+
+@dataclass(frozen=True)
+class _NewOrder(Operation["Ordered", OrderRecord]):
+    """Stores an order with its tree and hierarchy. One that it replaces takes its dependents."""
+
+    graph: GraphRecord
+    options: AnyOrderOptions
+    name: str | None = None
+    replace: bool = False
+
+    def check(self, store: Store) -> None:
+        self._replaced(store)
+
+    def save(self, store: Store, result: "Ordered") -> OrderRecord:
+        old, parameters, file = self._replaced(store), self.options.parameters(), self._file()
+        row = {
+            **{key: parameters[key] for key in ("method", "seed", "preset", "threshold")},
+            "seconds": result.seconds,
+            "threads": result.threads,
+            "balance_limit": self.options.balance,
+            "parameters": parameters | ({"source": file.name} if file else {}),
+        }
+        row["checksum"] = checksum(row, result.tree.rank)
+        with store.transaction():
+            order_id = store.insert_artifact(
+                "orders", "order_id", graph_id=self.graph.graph_id, name=self._name(), **row
+            )
+            if old is not None:
+                cascade.delete(store, "orders", [old.order_id])
+            _insert_rows(store, order_id, result)
+        return find_order(store, self.graph, self._name())
+
+    def run(self, store: Store, threads: int | None = None) -> OrderRecord:
+        self.check(store)
+        result = self.load(store)(Resources(threads, store.stage))
+        with store.stage("Storing the order"):
+            return self.save(store, result)
+
+    def _file(self) -> Path | None:
+        return None
+
+    def _name(self) -> str:
+        file = self._file()
+        return self.options.default_name(file and file.stem) if self.name is None else self.name
+
+    def _replaced(self, store: Store) -> OrderRecord | None:
+        """Refuse a name that cannot be stored under. Returns the order that holds it."""
+        store.check_writable()
+        name = self._name()
+        check_name(name, "order")
+        old = next((order for order in orders_of(store, self.graph) if order.name == name), None)
+        if old is not None and not self.replace:
+            raise DatabaseError(
+                f"'{self.graph.name}' has an order named '{name}' already. "
+                "Choose another `name`, or pass `replace=True`."
+            )
+        return old
+
+
+@dataclass(frozen=True)
+class Order(_NewOrder):
+    """Computes an order."""
+
+    options: OrderOptions
+
+    @property
+    def spreads(self) -> bool:
+        """Whether this one order can keep many workers busy; see `Ordering.spread`."""
+        return method_of(self.options.method).split is not None
+
+    def find(self, store: Store) -> OrderRecord | None:
+        """The newest order with these options, whatever its name."""
+        # Two functions of one name need not do the same.
+        if callable(self.options.method):
+            return None
+        wanted, orders = self.options.parameters(), reversed(orders_of(store, self.graph))
+        return next((order for order in orders if order.parameters == wanted), None)
+
+    def load(self, store: Store, source: GraphInput | None = None) -> "Ordering":
+        """Several orders can share one `source` from `load_input`."""
+        from .compute import Ordering
+
+        return Ordering(source or load_input(store, self.graph, self.options.method), self.options)
+
+
+@dataclass(frozen=True)
+class ImportOrder(_NewOrder):
+    """Takes another tool's order from a `Path`, or else from an array."""
+
+    options: ImportOptions
+    source: Any = None
+    ranks: bool = False
+
+    def load(self, store: Store) -> Computation["Ordered"]:
+        from ..formats.order_files import read_order
+        from .compute import scoring
+
+        path, ranks = self._file(), self.ranks
+        if path is None:
+            order = checked_order(self.source, self.graph.node_count)
+            order = inverse(order) if ranks else order
+        else:
+            if not ranks and ".iperm" in path.suffixes:
+                log.info("Reading %s as each node's rank, as METIS writes it.", path)
+                ranks = True
+            order = read_order(path, load_source_ids(store, self.graph), ranks=ranks)
+        return partial(scoring, load_graph(store, self.graph), order, self.options)
+
+    def _file(self) -> Path | None:
+        return self.source if isinstance(self.source, Path) else None
+
+
+def load_input(store: Store, graph: GraphRecord, method: str | Callable[..., Any]) -> GraphInput:
+    """Only what the method uses."""
+    needs = method_of(method)
+    x, y = load_positions(store, graph) if needs.positions else (None, None)
+    rotation = load_rotation(store, graph) if needs.planar else None
+    return GraphInput(load_graph(store, graph), x, y, graph.coordinates == "geographic", rotation)
+
+
+def checksum(row: dict[str, Any], rank: Ints) -> str:
+    """Ties an order to the account of how it was made, neither of which the graph can confirm."""
+    digest = hashlib.sha256(to_json([row[name] for name in CHECKSUM_COLUMNS.split()]).encode())
+    digest.update(np.ascontiguousarray(rank, "<i4").data)
+    return digest.hexdigest()
+
+
+def load_order(store: Store, order: OrderRecord) -> Ints:
+    """The nodes from first eliminated to last."""
+    query = "select rank from elimination_tree where order_id = ? order by node"
+    rank = store.columns(query, [order.order_id])["rank"]
+    try:
+        return inverse(checked_order(rank, graph_by_id(store, order.graph_id).node_count))
+    except InputError:
+        raise DatabaseError(
+            f"The stored order '{order.name}' is damaged. Run 'roadsep verify'."
+        ) from None
+
+
+def _insert_rows(store: Store, order_id: int, ordered: "Ordered") -> None:
+    tree, pieces = ordered.tree, ordered.hierarchy
+    node = np.arange(len(tree.rank), dtype=np.int32)
+    columns = tree._asdict() | {"parent": np.ma.masked_less(tree.parent, 0)}
+    store.insert("elimination_tree", order_id=order_id, node=node, **columns)
+    store.insert(
+        "separators",
+        order_id=order_id,
+        separator_id=np.arange(len(pieces.level), dtype=np.int32),
+        parent_id=np.ma.masked_less(pieces.parent, 0),
+        level=pieces.level,
+        subgraph_size=pieces.subgraph_size,
+        separator_size=np.ma.masked_equal(pieces.separator_size, 0),
+        balance=pieces.balance,
+        is_leaf=pieces.separator_size == 0,
+        top_node=pieces.top_node,
+    )
+    store.insert("separator_nodes", order_id=order_id, separator_id=pieces.piece, node=node)

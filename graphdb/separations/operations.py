@@ -1,0 +1,188 @@
+"""Separating and dividing a stored graph, and loading a separation. Loads no numba."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...algorithms.arrays import Ints
+from ...algorithms.errors import DatabaseError
+from ...algorithms.graph import Graph
+from ..operation import Computation, Operation, Resources
+from ..orders.methods import METHODS, GraphInput
+from ..orders.operations import load_input
+from ..reporting import log
+from ..storage.graphs import load_graph, load_node_weights
+from ..storage.records import GraphRecord, graph_by_id
+from ..storage.store import Store, provenance, to_json
+from .options import DivideOptions, SeparateOptions
+
+if TYPE_CHECKING:
+    from ...algorithms.planar.division import Division
+    from .compute import Separation
+
+_OPTION_COLUMNS = (
+    "algorithm criterion bfs maximize_height minimize_height triangulation preset seed"
+)
+
+
+@dataclass(frozen=True)
+class Separate(Operation[list["Separation"], range]):
+    """Makes one batch of separations, which is known by the range of their ids."""
+
+    graph: GraphRecord
+    options: SeparateOptions
+
+    def find(self, store: Store) -> range | None:
+        """The graph's newest batch with these options."""
+        found = store.rows(
+            "select min(separation_id), max(separation_id) + 1 from separations "
+            "where graph_id = ? and parameters::varchar = ? "
+            "group by batch order by batch desc limit 1",
+            [self.graph.graph_id, to_json(self.options.parameters())],
+        )
+        return range(*found[0]) if found else None
+
+    def load(self, store: Store) -> Computation[list["Separation"]]:
+        graph, options = self.graph, self.options
+        root = None if options.root is None else _find_node(store, graph, str(options.root))
+        weight = None if options.unweighted else load_node_weights(store, graph)
+        if weight is not None and not METHODS[options.algorithm].planar:
+            log.info("%s balances the number of nodes, not their weights.", options.algorithm)
+            weight = None
+        elif weight is not None:
+            log.info(
+                "Balancing the node weights of '%s'; `unweighted=True` counts nodes.", graph.name
+            )
+        source = load_input(store, graph, options.algorithm)._replace(weight=weight, root=root)
+        return partial(_separations, source, options)
+
+    def save(self, store: Store, result: list["Separation"]) -> range:
+        return save_separations(store, self.graph, result, self.options.parameters())
+
+
+@dataclass(frozen=True)
+class Divide(Operation[tuple["Division", float], int]):
+    """Makes an r-division, which is known by its id."""
+
+    graph: GraphRecord
+    options: DivideOptions
+
+    def load(self, store: Store) -> Computation[tuple["Division", float]]:
+        from .compute import compute_division
+
+        source = load_input(store, self.graph, self.options.algorithm)
+        return partial(compute_division, source, self.options)
+
+    def save(self, store: Store, result: tuple["Division", float]) -> int:
+        (division, seconds), chosen = result, asdict(self.options)
+        row = {"graph_id": self.graph.graph_id, "seconds": seconds, "parameters": chosen, **chosen}
+        with store.transaction():
+            division_id = store.insert_artifact("divisions", "division_id", **row)
+            _insert_regions(store, division_id, division)
+        return division_id
+
+
+def save_separations(
+    store: Store,
+    graph: GraphRecord,
+    separations: Sequence["Separation"],
+    parameters: dict[str, Any],
+) -> range:
+    """Store one batch in one transaction, and return its ids.
+
+    `parameters` holds `algorithm`, and whichever other fields of `SeparateOptions` apply.
+    """
+    with store.transaction():
+        first = store.next_id("separations", "separation_id")
+        ids = np.arange(first, first + len(separations), dtype=np.int32)
+        store.insert(
+            "separations",
+            separation_id=ids,
+            graph_id=graph.graph_id,
+            batch=store.next_id("separations", "batch"),
+            **_fact_columns(separations),
+            **option_columns(parameters),
+            parameters=parameters,
+            **provenance(),
+        )
+        _insert_nodes(store, "separation_nodes", ids, [run.separator for run in separations])
+        _insert_nodes(store, "separation_anchors", ids, [run.anchors for run in separations])
+    return range(first, first + len(ids))
+
+
+def option_columns(parameters: dict[str, Any]) -> dict[str, Any]:
+    """The parameters that have a column of their own."""
+    return {
+        **{name: parameters.get(name) for name in _OPTION_COLUMNS.split()},
+        "postprocess": parameters.get("postprocess", "none"),
+        "balance_limit": parameters.get("balance"),
+        "pareto": parameters.get("pareto", False),
+    }
+
+
+def load_sides(store: Store, separation_id: int, graph: Graph | None = None) -> Ints:
+    """Each node's side. Pass the separation's `graph` if it is at hand."""
+    from ...algorithms.planar.components import sides_from_anchors
+
+    query = "select graph_id from separations where separation_id = ?"
+    graph_id = store.value(query, [separation_id])
+    if graph_id is None:
+        raise DatabaseError(f"There is no separation {separation_id}. See the table separations.")
+    separator, anchors = (
+        store.columns(f"select node from {table} where separation_id = ?", [separation_id])["node"]
+        for table in ("separation_nodes", "separation_anchors")
+    )
+    if graph is None:
+        graph = load_graph(store, graph_by_id(store, graph_id))
+    return sides_from_anchors(graph, separator, anchors)
+
+
+def _fact_columns(separations: Sequence["Separation"]) -> dict[str, Any]:
+    """Each fact as a float array, in which NaN stands for NULL."""
+    names = dict.fromkeys(name for run in separations for name in run.facts)
+    return {name: np.array([run.facts.get(name) for run in separations], float) for name in names}
+
+
+def _insert_nodes(store: Store, table: str, ids: Ints, nodes: list[Ints]) -> None:
+    owner = np.repeat(ids, [len(members) for members in nodes])
+    store.insert(table, separation_id=owner, node=np.concatenate(nodes))
+
+
+def _separations(
+    source: GraphInput, options: SeparateOptions, resources: Resources
+) -> list["Separation"]:
+    from .compute import compute_separations
+
+    return compute_separations(source, options, threads=resources.threads, stage=resources.stage)
+
+
+def _find_node(store: Store, graph: GraphRecord, source_id: str) -> int:
+    query = "select node from nodes where graph_id = ? and source_id::varchar = ?"
+    node = store.value(query, [graph.graph_id, source_id])
+    if node is None:
+        raise DatabaseError(
+            f"'{graph.name}' has no node with the id {source_id}. "
+            "`root` takes a source_id from the table nodes."
+        )
+    return node
+
+
+def _insert_regions(store: Store, division_id: int, division: "Division") -> None:
+    u, v, edge_region, node, node_region = division
+    boundary = np.bincount(node)[node] > 1
+    size = np.bincount(node_region)
+    store.insert(
+        "regions",
+        division_id=division_id,
+        region=np.arange(len(size)),
+        region_size=size,
+        region_edge_count=np.bincount(edge_region, minlength=len(size)),
+        boundary_size=np.bincount(node_region[boundary], minlength=len(size)),
+    )
+    store.insert(
+        "region_nodes", division_id=division_id, region=node_region, node=node, boundary=boundary
+    )
+    store.insert("region_edges", division_id=division_id, region=edge_region, u=u, v=v)
