@@ -1,52 +1,24 @@
 """The main job: from a road network to the scaling of its separators."""
 
-import inspect
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from ..algorithms.elimination.limits import DEFAULT_THRESHOLD
+from .. import sql
 from ..graphdb import Database, OrderRecord
 from ..graphdb.api.main_job import DEMO_NODES
+from ..graphdb.orders.options import OrderOptions
 from .app import CountryOption, DbOption, SeedOption, ThreadsOption, app, writing
-from .ingest import ingest
-from .order import METHODS_HELP, BalanceOption, PresetOption, ThresholdOption, print_quality
+from .ingest import with_read_options
+from .options import with_options
+from .order import print_quality
 from .terminal import out, print_frame
-
-_LEVELS = """
-select
-    level,
-    pieces,
-    round(mean_subgraph_size, 1) as mean_nodes,
-    min_separator_size as min_separator,
-    round(mean_separator_size, 1) as mean_separator,
-    max_separator_size as max_separator,
-    round(mean_balance, 2) as mean_balance
-from scaling_by_level
-where order_id = ?
-order by level
-"""
 
 AfreshOption = Annotated[
     bool,
     typer.Option("--replace", help="Start afresh: drop a graph of this name, with its orders."),
 ]
-
-
-def _with_options_of_ingest(command: Callable[..., None]) -> Callable[..., None]:
-    """Let typer fill the command's `**keywords` from every option that only `ingest` has."""
-    own = inspect.signature(command).parameters
-    borrowed = [
-        option
-        for name, option in inspect.signature(ingest).parameters.items()
-        if name not in own and option.default is not option.empty
-    ]
-    named = [option for option in own.values() if option.kind is not option.VAR_KEYWORD]
-    vars(command)["__signature__"] = inspect.Signature([*named, *borrowed])
-    command.__annotations__.update({option.name: option.annotation for option in borrowed})
-    return command
 
 
 @app.command()
@@ -81,22 +53,19 @@ def demo(
 
 
 @app.command()
-@_with_options_of_ingest
+@with_options(OrderOptions)
+@with_read_options
 def analyze(
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Files, folders or URLs.")],
     name: Annotated[
         str | None, typer.Option(help="The graph's name, for one file. Default: the file's stem.")
     ] = None,
     country: CountryOption = None,
-    method: Annotated[str, typer.Option(help=f"{METHODS_HELP}.")] = "flow",
-    preset: PresetOption = "default",
-    seed: SeedOption = 0,
+    *,
     threads: ThreadsOption = None,
-    balance: BalanceOption = None,
-    threshold: ThresholdOption = DEFAULT_THRESHOLD,
     replace: AfreshOption = False,
     db: DbOption = None,
-    **reading: Any,
+    **options: Any,
 ) -> None:
     """Ingest and order networks, and print their scaling.
 
@@ -106,34 +75,19 @@ def analyze(
     roadsep analyze USA-road-d.NY.gr.gz --country US
     roadsep analyze andorra.osm.pbf malta.osm.pbf --preset strong
     """
-    weights, no_weights = reading.pop("weight_column"), reading.pop("no_weights")
-    if no_weights and weights:
-        raise typer.BadParameter("Pass --weight-column or --no-weights, not both.")
     with writing(db) as database:
         orders = database.analyze(
-            files,
-            name=name,
-            country=country,
-            method=method,
-            preset=preset,
-            seed=seed,
-            threads=threads,
-            balance=balance,
-            threshold=threshold,
-            replace=replace,
-            weight_columns=() if no_weights else weights or None,
-            **reading,
+            files, name=name, country=country, threads=threads, replace=replace, **options
         )
         _print_results(database, orders)
 
 
 def _print_results(database: Database, orders: list[OrderRecord]) -> None:
     print_quality(database, orders)
-    query = "from scaling_fit where list_contains(?, order_id)"
-    fits = database.sql(query, [[order.order_id for order in orders]])
+    fits = database.sql(sql.query("orders/fits"), [[order.order_id for order in orders]])
     rows = fits.astype(object).where(fits.notna(), None).to_dict("records")
     for fit in rows:
-        levels = database.sql(_LEVELS, [fit["order_id"]])
+        levels = database.sql(sql.query("orders/levels"), [fit["order_id"]])
         if len(levels):
             out.print()
             print_frame(levels, f"Separators of {fit['graph']} by level")

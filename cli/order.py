@@ -1,55 +1,38 @@
 """Computing, importing and exporting orders."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, cast
 
 import typer
 
-from ..algorithms.elimination.limits import DEFAULT_THRESHOLD
-from ..algorithms.planar.options import PLANAR_METHODS
+from .. import sql
 from ..graphdb import Database, OrderRecord
+from ..graphdb.orders.options import AnyOrderOptions
 from .app import (
     DbOption,
     GraphArgument,
     OrderOption,
     ReplaceOption,
-    SeedOption,
     ThreadsOption,
     app,
     export,
     reading,
     writing,
 )
+from .options import with_options
 from .terminal import err, print_frame
-
-METHODS_HELP = ", ".join(["flow", "metis", "kahip", *PLANAR_METHODS])
-
-PresetOption = Annotated[str, typer.Option(help="fast, default or strong, for the method flow.")]
-BalanceOption = Annotated[
-    float | None,
-    typer.Option(help="Leave no component above this share of its piece, at any level."),
-]
-ThresholdOption = Annotated[
-    float, typer.Option(help="The share of its piece from which a branch is significant.")
-]
 
 
 @app.command()
+@with_options(AnyOrderOptions)
 def order(
     graph: GraphArgument,
     name: Annotated[
         str | None,
         typer.Option(help="The order's name. Default: the method and options, as in flow-fast."),
     ] = None,
-    method: Annotated[
-        str | None,
-        typer.Option(help=f"{METHODS_HELP}. Default: flow. With --from, a word for the tool."),
-    ] = None,
-    preset: PresetOption = "default",
-    seed: SeedOption = 0,
+    *,
     threads: ThreadsOption = None,
-    balance: BalanceOption = None,
-    threshold: ThresholdOption = DEFAULT_THRESHOLD,
     from_file: Annotated[
         Path | None,
         typer.Option("--from", help="Import this RoutingKit vector, or text file of node ids."),
@@ -59,6 +42,7 @@ def order(
     ] = False,
     replace: ReplaceOption = False,
     db: DbOption = None,
+    **options: Any,
 ) -> None:
     """Compute or import an order, with its tree and separators.
 
@@ -71,15 +55,11 @@ def order(
         record = database.order(
             graph,
             name=name,
-            method=method,
-            preset=preset,
-            seed=seed,
             threads=threads,
-            balance=balance,
-            threshold=threshold,
             from_file=from_file,
             ranks=ranks,
             replace=replace,
+            **options,
         )
         print_quality(database, [record])
 
@@ -105,22 +85,10 @@ def export_order(
     roadsep export order ny cch_order --format routingkit
     """
     with reading(db) as database:
-        database.export_order(graph, out, order=order, format=format, replace=replace)
+        database.export_order(graph, out, order=order, format=cast("Any", format), replace=replace)
     err.print(f"Wrote {out}.")
 
 
 def print_quality(database: Database, orders: list[OrderRecord]) -> None:
-    query = """
-        select
-            graph,
-            order_name as "order",
-            seconds,
-            cch_arcs,
-            triangles,
-            treewidth_bound,
-            height,
-            avg_search_nodes,
-            avg_search_arcs
-        from order_quality
-        where list_contains(?, order_id)"""
-    print_frame(database.sql(query, [[order.order_id for order in orders]]), "Order quality")
+    ids = [order.order_id for order in orders]
+    print_frame(database.sql(sql.query("orders/quality"), [ids]), "Order quality")

@@ -10,6 +10,7 @@ from .api.export import ExportMethods
 from .api.extract import ExtractMethods
 from .api.generate import GenerateMethods
 from .api.ingest import IngestMethods
+from .api.main_job import MainJobMethods
 from .api.orders import OrderMethods
 from .api.planarization import PlanarizationMethods
 from .api.publishing import PublishingMethods
@@ -22,6 +23,7 @@ from .storage.store import Store
 
 
 class Database(
+    MainJobMethods,
     CatalogMethods,
     IngestMethods,
     ExportMethods,

@@ -9,6 +9,7 @@ from typing import Any
 from ...algorithms.elimination.limits import DEFAULT_THRESHOLD
 from ...algorithms.errors import DatabaseError, InputError
 from ..files import StrPath, check_target
+from ..formats.options import ReadOptions
 from ..options import takes
 from ..orders.methods import MethodName
 from ..orders.operations import Order
@@ -123,7 +124,8 @@ def _demo_graph(
     made_from = old.origin, old.source, old.parameters.get("nodes"), old.seed
     if made_from != ("generate", DEMO_FAMILY, nodes, seed):
         raise DatabaseError(
-            f"Another graph named '{DEMO_NAME}' exists already. Pass `replace=True`, or another `path`."
+            f"Another graph named '{DEMO_NAME}' exists already. "
+            "Pass `replace=True`, or another `path`."
         )
     log.info("Reusing the graph '%s'.", DEMO_NAME)
     return old
@@ -156,7 +158,6 @@ def _without_companions(paths: list[str], options: dict[str, Any]) -> list[str]:
 def _files_of(path: str, options: dict[str, Any]) -> set[Path]:
     """All that is read for a local file. What is wrong with one is told when it is ingested."""
     from ..formats.inputs import opened
-    from ..formats.readers.options import ReadOptions
 
     if not Path(path).is_file() or options.get("coordinates"):
         return set()

@@ -23,12 +23,9 @@ from ..storage.records import (
     orders_of,
 )
 from .base import Methods
-from .main_job import MainJobMethods  # SHIM
 
 
 class OrderMethods(Methods):
-    analyze, demo = MainJobMethods.analyze, MainJobMethods.demo  # SHIM
-
     @takes(AnyOrderOptions)
     def order(
         self,

@@ -2,19 +2,20 @@
 
 from typing import TYPE_CHECKING, Literal
 
+from ... import sql
 from ...algorithms.arrays import Ints
-from ..options import takes
-from ..orders.methods import MethodName, PlanarMethod
-from ..orders.options import PresetName
-from ..separations.operations import Divide, Separate, load_sides
-from ..separations.options import (
+from ...algorithms.planar.options import (
     BfsOrder,
     Criterion,
-    DivideOptions,
+    PlanarMethod,
     Postprocessing,
-    SeparateOptions,
-    Triangulation,
+    TriangulationMethod,
 )
+from ..options import takes
+from ..orders.methods import MethodName
+from ..orders.options import PresetName
+from ..separations.operations import Divide, Separate, load_sides
+from ..separations.options import DivideOptions, SeparateOptions
 from ..storage.records import GraphRef, find_graph
 from .base import Methods
 
@@ -38,7 +39,7 @@ class SeparationMethods(Methods):
         bfs: BfsOrder | None = None,
         maximize_height: int | None = None,
         minimize_height: int | None = None,
-        triangulation: Triangulation | None = None,
+        triangulation: TriangulationMethod | None = None,
         postprocess: Postprocessing | None = None,
         unweighted: bool = False,
         seed: int = 0,
@@ -51,8 +52,7 @@ class SeparationMethods(Methods):
         """
         options, store = SeparateOptions.among(locals()), self._store
         ids = Separate(find_graph(store, graph), options).run(store, threads)
-        query = "from separations where separation_id between ? and ? order by separation_id"
-        return store.frame(query, [ids[0], ids[-1]])
+        return store.frame(sql.query("separations/batch"), [ids[0], ids[-1]])
 
     def separation_array(self, separation: int) -> Ints:
         """Each node's side in the separation of this id: 0 for A, 1 for B, 2 for the separator."""
@@ -71,4 +71,4 @@ class SeparationMethods(Methods):
         """Store an r-division of a planar graph, and return its row of `division_sizes`."""
         options, store = DivideOptions.among(locals()), self._store
         division_id = Divide(find_graph(store, graph), options).run(store)
-        return store.frame("from division_sizes where division_id = ?", [division_id])
+        return store.frame(sql.query("separations/division"), [division_id])

@@ -41,7 +41,7 @@ class Ordering(NamedTuple):
         return compute_order(*self, threads=resources.threads, stage=resources.stage)
 
     def spread(self, run: Callable[..., list[Any]], slots: int, threads: int) -> Ordered:
-        """The same order: `threads` cut the top levels, and `run(calls)` has `slots` do the rest."""
+        """The same order: `threads` cut the top levels, and `run` has `slots` do the rest."""
         source, options = self
         method, started = method_of(options.method), clock()
         assert method.split is not None

@@ -11,10 +11,10 @@ from ...algorithms.arrays import Floats, Ints, Progress
 from ...algorithms.errors import InputError
 from ...algorithms.geometry.projection import to_plane, unwrap_longitudes
 from ...algorithms.graph import Graph
-from ...algorithms.partitioners.bindings import load_library
+from ...algorithms.planar.options import PlanarMethod
+from ..partitioners import Library, library_order, library_separation, load_library
 
-PlanarMethod = Literal["level", "lipton-tarjan", "djidjev", "fundamental-cycle", "simple-cycle"]
-MethodName = Literal["flow", "metis", "kahip", PlanarMethod]
+MethodName = Literal["flow", Library, PlanarMethod]
 """For type checkers and help texts. A test keeps it equal to the keys of `METHODS`."""
 
 # The libraries give one cut for one balance, so their front is sampled.
@@ -93,17 +93,13 @@ def _flow_cuts(
     return sides
 
 
-def _library(name: str) -> Method:
+def _library(name: Library) -> Method:
     def order(source: GraphInput, **how: Any) -> Ints:
-        from ...algorithms.partitioners.libraries import library_order
-
         return library_order(name, source.graph, **how)
 
     def cuts(
         source: GraphInput, *, balance: float | None, pareto: bool, seed: int, progress: Progress
     ) -> list[Ints]:
-        from ...algorithms.partitioners.libraries import library_separation
-
         limits = [] if balance is None else [balance]
         limits += [limit for limit in _FRONT_LIMITS if pareto and limit < (balance or 1)]
         sides = []

@@ -5,15 +5,19 @@ from dataclasses import asdict, dataclass, fields
 from typing import Annotated, Any, Literal
 
 from ...algorithms.errors import InputError
-from ...algorithms.planar.options import TWO_THIRDS, PlanarOptions, planar_options
+from ...algorithms.planar.options import (
+    TWO_THIRDS,
+    BfsOrder,
+    Criterion,
+    PlanarMethod,
+    PlanarOptions,
+    Postprocessing,
+    TriangulationMethod,
+    planar_options,
+)
 from ..options import About, Options, Seed
-from ..orders.methods import METHODS, MethodName, PlanarMethod, refuse_foreign
+from ..orders.methods import METHODS, MethodName, refuse_foreign
 from ..orders.options import Preset, checked_balance
-
-Criterion = Literal["first", "size", "balance", "ratio"]
-BfsOrder = Literal["standard", "ascending", "descending", "permuted", "balanced"]
-Triangulation = Literal["plain", "bfs"]
-Postprocessing = Literal["none", "expulsion", "dulmage-mendelsohn", "both"]
 
 _TUNING = [field.name for field in fields(PlanarOptions)]
 _FOR_LEVELS = "for levels chosen by size or ratio"
@@ -55,7 +59,7 @@ class SeparateOptions(Options):
         About(f"Planar: rounds that lower the tree. Default: 3 {_FOR_CYCLES}, else 0.", least=0),
     ] = None
     triangulation: Annotated[
-        Triangulation | None,
+        TriangulationMethod | None,
         About(f"Planar: bfs is triangulating BFS. Default: bfs {_FOR_CYCLES}, else plain."),
     ] = None
     postprocess: Annotated[

@@ -1,3 +1,4 @@
+# ruff: noqa: ANN001, ANN201
 """SHIM"""
 
 from .operations import load_sides, save_separations  # noqa: F401

@@ -1,0 +1,2 @@
+from scaling_fit
+where list_contains(?, order_id)

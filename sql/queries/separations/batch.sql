@@ -1,0 +1,3 @@
+from separations
+where separation_id between ? and ?
+order by separation_id

@@ -1,0 +1,2 @@
+from division_sizes
+where division_id = ?

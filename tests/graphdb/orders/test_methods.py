@@ -1,0 +1,43 @@
+"""The registry of methods, and the options that are made from it."""
+
+import typing
+
+import pytest
+
+from roadsep.algorithms.planar.options import PlanarMethod
+from roadsep.graphdb.orders.methods import METHODS, MethodName, methods_by_option
+from roadsep.graphdb.orders.options import ImportOptions, OrderOptions
+from roadsep.graphdb.separations.options import SeparateOptions
+
+
+def test_the_literals_name_the_registered_methods():
+    assert typing.get_args(MethodName) == tuple(METHODS)
+    planar = tuple(name for name, method in METHODS.items() if method.planar)
+    assert typing.get_args(PlanarMethod) == planar
+
+
+def test_a_method_names_only_options_that_exist():
+    assert methods_by_option().keys() <= {*OrderOptions.described(), *SeparateOptions.described()}
+
+
+@pytest.mark.parametrize(
+    ("options", "values", "name"),
+    [
+        (OrderOptions(), ("flow", "default", 0, None, 0.05), "flow"),
+        (
+            OrderOptions("level", seed=1234567),
+            ("level", None, 1234567, None, 0.05),
+            "level-seed1234567",
+        ),
+        (
+            OrderOptions(preset="fast", balance=2 / 3, threshold=0),
+            ("flow", "fast", 0, 2 / 3, 0.0),
+            "flow-fast-balance0.666667-threshold0",
+        ),
+        (ImportOptions(), ("imported", None, None, None, 0.05), "imported"),
+    ],
+)
+def test_stored_parameters_and_names_stay_as_released(options, values, name):
+    keys = "method", "preset", "seed", "balance", "threshold"
+    assert options.parameters() == dict(zip(keys, values, strict=True))
+    assert options.default_name() == name
