@@ -1,7 +1,7 @@
 """Running a study file."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 from ..files import StrPath
 from ..options import takes
@@ -10,8 +10,6 @@ from .base import Methods
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from ..database import Database
 
 
 class StudyMethods(Methods):
@@ -41,4 +39,4 @@ class StudyMethods(Methods):
         from ..studies.running import run_study
 
         options = StudyOptions.among(locals())
-        return pd.DataFrame(run_study(cast("Database", self), self._store, Path(path), options))
+        return pd.DataFrame(run_study(self._store, Path(path), options))

@@ -2,7 +2,6 @@
 
 import difflib
 import hashlib
-import inspect
 import itertools
 import math
 import os
@@ -17,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from ...algorithms.errors import InputError, RoadsepError
+from ..formats.download import as_url
 from ..formats.text import read_text
 from ..options import Options
 
@@ -156,6 +156,16 @@ def read_document(path: Path) -> Document:
     return Document(path, digest, top.text("description"), entries)
 
 
+def located(entry: Entry, key: str, text: str) -> str:
+    """A URL, or a path that starts from the study file's folder."""
+    text = entry.expanded(key, text)
+    return text if as_url(text) else str(entry.path.parent.absolute() / with_home(text))
+
+
+def with_home(path: str) -> Path:
+    return Path(path).expanduser() if path.startswith("~/") else Path(path)
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     known = list(known)
     close = difflib.get_close_matches(word, known, 1)
@@ -186,21 +196,10 @@ def _entries(top: Entry, name: str, lines: list[str]) -> list[Entry]:
     return entries
 
 
-def option_types(method: Callable[..., Any], *, without: Collection[str] = ()) -> dict[str, Any]:
-    """The annotation of each keyword-only option."""
-    return {
-        name: parameter.annotation
-        for name, parameter in inspect.signature(method).parameters.items()
-        if parameter.kind is parameter.KEYWORD_ONLY and name not in {"replace", *without}
-    }
-
-
 def key_types(options: type[Options], *, without: Collection[str] = ()) -> dict[str, Any]:
-    """The type of each option as a key. The class itself checks a choice, and lists the others."""
+    """The keys that an options class gives, with their types."""
     return {
-        name: str if option.choices() else option.kind
-        for name, option in options.described().items()
-        if name not in without
+        name: option.kind for name, option in options.described().items() if name not in without
     }
 
 
@@ -293,7 +292,7 @@ def _fits(value: Any, kind: Any) -> bool:
         item_kind = typing.get_args(kind)[0]
         return isinstance(value, list) and all(_fits(item, item_kind) for item in value)
     if typing.get_origin(kind) is typing.Literal:
-        return value in typing.get_args(kind)
+        return isinstance(value, str)  # The options class knows the words, and their aliases.
     return type(value) is kind or (kind is float and type(value) is int)
 
 

@@ -3,28 +3,23 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path, PurePath
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ...algorithms.errors import InputError, RoadsepError
-from ..api.publishing import PublishingMethods
 from ..files import atomic_file
-from ..publishing.options import KINDS, PlotOptions
-from ..publishing.table_files import choose_format, select_statement
-from ..publishing.typeset import Style
+from ..publishing import outputs
+from ..publishing.options import KINDS, SUFFIXES, Graphs, PlotOptions, TableOptions
+from ..publishing.table_files import select_statement
+from ..storage.records import orders_of
 from ..storage.store import Store
-from .document import Entry, check_type, option_types, suggestion
-from .step_plan import Groups, named_groups, tasks_of
-from .task import Task
-
-if TYPE_CHECKING:
-    from ..database import Database
+from .document import Entry, check_type, key_types, suggestion
+from .task import Groups, Task, named_groups, tasks_of
 
 _KINDS = {
-    "table": option_types(PublishingMethods.export_table),
-    "plot": option_types(PublishingMethods.plot, without=["separation"]),
-    "report": option_types(PublishingMethods.report, without=["title"]),
+    "table": key_types(TableOptions),
+    "plot": key_types(PlotOptions, without=["separation"]),
+    "report": {"graphs": Graphs},
 }
-_SUFFIXES = {"plot": (".pdf", ".svg", ".png"), "report": (".html", ".htm")}
 _OF_SEPARATIONS = ("separation", "pareto", "boxes", "phases")
 
 
@@ -38,28 +33,32 @@ class Export:
     options: dict[str, Any]
     shown: list[Task]
 
-    def write(self, db: "Database", folder: Path) -> None:
+    def write(self, store: Store, folder: Path) -> None:
         target = folder / self.file
         target.parent.mkdir(parents=True, exist_ok=True)
         if self.run == "table":
-            db.export_table(self.subject, target, **self.options, replace=True)
+            outputs.export_table(
+                store, self.subject, target, TableOptions(**self.options), replace=True
+            )
             return
         graphs = [task.made.graph.name for task in self.shown if task.made]
         if self.run == "report":
-            db.report(target, graphs=graphs, title=self.subject, replace=True)
+            outputs.report(store, target, graphs, self.subject, replace=True)
             return
-        options = self._own_results(db) | self.options
-        caption = db.plot(self.subject, target, graphs=graphs, **options, replace=True)
+        options = PlotOptions(graphs=graphs, **self._own_results(store) | self.options)
+        caption = outputs.plot(store, self.subject, target, options, replace=True)
         with atomic_file(f"{target}.txt", replace=True) as draft:
             draft.write_text(f"{caption}\n", "utf-8")
 
-    def _own_results(self, db: "Database") -> dict[str, Any]:
+    def _own_results(self, store: Store) -> dict[str, Any]:
         """The study's last order or separation of the graphs, whatever was stored since."""
         last = {task.graph: task.made for task in self.shown if task.made}.values()
         if self.subject == "separation":
             return {"separation": list(last)[-1].separation_id}
         names = {
-            next((o.name for o in db.orders(made.graph.name) if o.order_id == made.order_id), None)
+            next(
+                (o.name for o in orders_of(store, made.graph) if o.order_id == made.order_id), None
+            )
             for made in last
         }
         return {"order": names.pop()} if "order" in KINDS[self.subject] and len(names) == 1 else {}
@@ -84,7 +83,10 @@ def planned_exports(store: Store, groups: Groups, entry: Entry) -> Iterator[Expo
     shown = [] if run == "table" else _shown(groups, entry, subject)
     with entry.blamed(run):
         if run == "table":
-            _check_format(entry, files, options)
+            table = TableOptions(**options)
+            with entry.blamed("file"):
+                for file in files:
+                    table.format_of(Path(file))
             _check_query(store, subject, options.get("columns", []))
         elif run == "plot":
             PlotOptions(**options).check(subject)
@@ -116,13 +118,6 @@ def _shown(groups: Groups, entry: Entry, subject: str) -> list[Task]:
     return [task for task in tasks if not wanted or task.graph in wanted]
 
 
-def _check_format(entry: Entry, files: list[str], options: dict[str, Any]) -> None:
-    style = Style(**{key: options[key] for key in ("caption", "label", "digits") if key in options})
-    with entry.blamed("file"):
-        for file in files:
-            choose_format(Path(file), options.get("format"), style)
-
-
 def _check_query(store: Store, text: str, columns: list[str]) -> None:
     query = select_statement(store, text)
     with store.errors():
@@ -139,8 +134,8 @@ def _checked_file(entry: Entry, run: str, file: str) -> str:
     path = PurePath(file)
     if path.anchor or ".." in path.parts or not file.isprintable():
         raise entry.error(f"file must lie within the output folder, not at {file!r}.", "file")
-    if run in _SUFFIXES and path.suffix.lower() not in _SUFFIXES[run]:
-        raise entry.error(f"the file of a {run} ends in {' or '.join(_SUFFIXES[run])}.", "file")
+    if run in SUFFIXES and path.suffix.lower() not in SUFFIXES[run]:
+        raise entry.error(f"the file of a {run} ends in {' or '.join(SUFFIXES[run])}.", "file")
     return path.as_posix()
 
 

@@ -2,28 +2,32 @@
 
 import collections
 import glob
-import hashlib
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ...algorithms.errors import DatabaseError, InputError
 from ...algorithms.generators import families
-from ..api.ingest import IngestMethods
 from ..formats.download import as_url, public_url
-from ..formats.inputs import input_name, opened
-from ..formats.readers.options import ReadOptions
-from ..formats.reading import read_input
+from ..formats.inputs import input_name
+from ..formats.options import ReadOptions
 from ..graphs.generate import Generate, GenerateOptions
-from ..network import Network
-from ..operation import Resources
-from ..storage.graphs import derived_graphs, save_network
+from ..graphs.ingesting import Ingest
+from ..storage.graphs import derived_graphs
 from ..storage.records import graph_by_id
-from .document import Entry, filled, grid, key_types, option_types, pairs_text, varying_keys
-from .task import Computation, Made, Session, Task, graph_name, stored_graph
+from .document import (
+    Entry,
+    filled,
+    grid,
+    key_types,
+    located,
+    pairs_text,
+    varying_keys,
+    with_home,
+)
+from .task import Made, Session, Task, stored_graph
 
 _COMMON = ("id", "name", "country")
 _BYTES_PER_NODE = 20
@@ -67,23 +71,19 @@ class GenerateTask(InputTask):
     def find(self, session: Session) -> Made | None:
         return stored_graph(session, self.graph, self.model.made)
 
-    def prepare(self, session: Session) -> Computation:
-        call = partial(self.model.load(session.store), Resources(1))
-        return lambda workers: workers.run([call])[0]
-
-    def save(self, session: Session, result: Network) -> Made:
-        name = graph_name(session, self.graph)
-        return Made(replace(self.model, name=name).save(session.store, result))
+    def operation(self, session: Session) -> Generate:
+        return self.model
 
     def node_count(self) -> int:
         return self.model.options.nodes
 
 
 @dataclass(eq=False)
-class Ingest(InputTask):
-    """The coordinator reads the file, so workers need no disk. A URL is known by its address."""
+class IngestTask(InputTask):
+    """`named` is false if the graph's name is only the file's. A URL is known by its address."""
 
     run = "ingest"
+    here = True
 
     path: str
     reading: ReadOptions
@@ -98,56 +98,19 @@ class Ingest(InputTask):
     def find(self, session: Session) -> Made | None:
         if self.unmatched:
             raise InputError.at(self.path, "no file matches this pattern. Check the path.")
-        if address := self._address():
-            return stored_graph(
-                session, self.graph, lambda g: g.parameters.get("address") == address
-            )
-        with opened(self.path, self.reading) as found:
-            wanted = (found.hash(), found.parameters())
-            self._size = sum(p.stat().st_size for p in found.files().values()) // _BYTES_PER_NODE
+        origin = self.operation(session).origin()
+        if origin.size is not None:
+            self._size = origin.size // _BYTES_PER_NODE
         return stored_graph(
-            session,
-            self.graph,
-            lambda g: (g.input_hash, g.parameters) == wanted,
-            "" if self.named else wanted[0],
+            session, self.graph, origin.matches, None if self.named else origin.input_hash
         )
 
-    def prepare(self, session: Session) -> Computation:
-        return lambda workers: workers.run_here(self._read)
-
-    def save(self, session: Session, result: tuple[Network, dict[str, Any]]) -> Made:
-        network, origin = result
-        network.attribution = self.attribution or network.attribution
-        name = graph_name(session, self.graph)
-        store, country = session.store, self.country
-        return Made(
-            save_network(store, network, name=name, origin="ingest", country=country, **origin)
-        )
+    def operation(self, session: Session) -> Ingest:
+        labels = (self.graph, self.country, self.attribution)
+        return Ingest(self.path, self.reading, *labels, by_address=True, quiet=True)
 
     def node_count(self) -> int:
         return self._size
-
-    def _read(self) -> tuple[Network, dict[str, Any]]:
-        with opened(self.path, self.reading) as found:
-            parameters = found.parameters()
-            if address := self._address():
-                parameters["address"] = address
-            origin = dict(source=found.source, parameters=parameters, input_hash=found.hash())
-            return read_input(found), origin
-
-    def _address(self) -> str | None:
-        """If anything is downloaded, a digest of the URLs, the options and the local files."""
-        places = [str(place) for place in (self.path, self.reading.coordinates) if place]
-        if not any(map(as_url, places)):
-            return None
-        digest = hashlib.sha256(repr(self.reading.chosen() | {"coordinates": None}).encode())
-        for place in places:
-            if as_url(place) or not Path(place).is_file():
-                digest.update(f"{place}\0".encode())
-            else:
-                with Path(place).open("rb") as file:
-                    digest.update(hashlib.file_digest(file, "sha256").digest())
-        return digest.hexdigest()
 
 
 def shown(place: str) -> str:
@@ -167,14 +130,8 @@ def input_tasks(entries: Sequence[Entry]) -> list[tuple[Entry, InputTask]]:
         with entry.blamed():
             tasks = _files(entry) if "path" in entry.values else _models(entry)
             planned += [(entry, task) for task in tasks]
-    _tell_namesakes_apart([task for _, task in planned if isinstance(task, Ingest)])
+    _tell_namesakes_apart([task for _, task in planned if isinstance(task, IngestTask)])
     return planned
-
-
-def located(entry: Entry, key: str, text: str) -> str:
-    """A URL, or a path that starts from the study file's folder."""
-    text = entry.expanded(key, text)
-    return text if as_url(text) else str(entry.path.parent.absolute() / _with_home(text))
 
 
 def _models(entry: Entry) -> Iterator[GenerateTask]:
@@ -214,10 +171,10 @@ def _annotation(default: Any) -> Any:
 
 
 def _reading_types() -> dict[str, Any]:
-    return option_types(IngestMethods.ingest, without=(*_COMMON, "reuse"))
+    return key_types(ReadOptions) | {"attribution": str}
 
 
-def _files(entry: Entry) -> Iterator[Ingest]:
+def _files(entry: Entry) -> Iterator[IngestTask]:
     kinds = _reading_types()
     entry.check_keys([*_COMMON, "path", *kinds])
     points = grid(entry, kinds)
@@ -235,7 +192,7 @@ def _files(entry: Entry) -> Iterator[Ingest]:
                 written["coordinates"] = shown(options["coordinates"])
             fields = {"stem": stem, "folder": Path(shown(path)).parent.name, **point}
             name = filled(entry, "name", fields)
-            yield Ingest(
+            yield IngestTask(
                 entry.text("id") or "inputs",
                 name or stem + pairs_text({key: written[key] for key in varying}, "-"),
                 written,
@@ -254,16 +211,12 @@ def _matches(entry: Entry, pattern: str) -> list[tuple[str, bool]]:
     if as_url(place) or Path(place).exists() or glob.escape(pattern) == pattern or not entry.active:
         return [(place, True)]
     folder = Path(glob.escape(str(entry.path.parent.absolute())))
-    whole = folder / _with_home(entry.expanded("path", pattern, glob.escape))
+    whole = folder / with_home(entry.expanded("path", pattern, glob.escape))
     found = sorted(glob.glob(str(whole), recursive=True))  # noqa: PTH207
     return [(path, True) for path in found] or [(place, False)]
 
 
-def _with_home(path: str) -> Path:
-    return Path(path).expanduser() if path.startswith("~/") else Path(path)
-
-
-def _tell_namesakes_apart(tasks: list[Ingest]) -> None:
+def _tell_namesakes_apart(tasks: list[IngestTask]) -> None:
     """Files of one name get their folder's name in front, or else keep their suffix."""
     by_name = collections.defaultdict(list)
     for task in tasks:

@@ -21,7 +21,7 @@ TASKS_PER_SLOT = 4
 MOST_NODES_HELD = 20_000_000
 
 
-class _Job(NamedTuple):
+class _Started(NamedTuple):
     task: Task
     nodes: int
     result: Future[Any]
@@ -39,7 +39,7 @@ class Runner:
         self._workers = workers
         self._record = record
         self._max_graphs = max_graphs
-        self._window: collections.deque[_Job] = collections.deque()
+        self._window: collections.deque[_Started] = collections.deque()
         self._outcomes: dict[Task, Outcome] = {}
         self._equal: dict[Any, Task] = {}
 
@@ -77,7 +77,7 @@ class Runner:
         except Exception as error:
             return self._conclude(task, failure(error))
         result = in_background(partial(computation, self._workers))
-        self._window.append(_Job(task, task.node_count(), result))
+        self._window.append(_Started(task, task.node_count(), result))
         if alone:
             self._finish_all()
 

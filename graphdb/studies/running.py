@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ...algorithms.errors import RoadsepError
 from ...algorithms.threads import thread_count
@@ -17,15 +17,12 @@ from .runner import Runner, failure, foresee
 from .task import Outcome, Session, Task
 from .workers import Cluster, Threads, Workers
 
-if TYPE_CHECKING:
-    from ..database import Database
-
 _DONE = ("computed", "reused", "written")
 
 Rows = list[dict[str, Any]]
 
 
-def run_study(db: "Database", store: Store, path: Path, options: StudyOptions) -> Rows:
+def run_study(store: Store, path: Path, options: StudyOptions) -> Rows:
     """Gives a row for each task and export."""
     document = read_document(path)
     with _this_study(store):
@@ -48,7 +45,7 @@ def run_study(db: "Database", store: Store, path: Path, options: StudyOptions) -
         _select_study(store, ledger.study_id)
         written = {}
         for export in plan.exports:
-            written[export] = _write(db, export, folder, outcomes)
+            written[export] = _write(store, export, folder, outcomes)
             ledger.record(export, written[export])
         return _rows(plan, outcomes, written)
 
@@ -58,15 +55,13 @@ def _workers(options: StudyOptions) -> Workers:
     return here if options.scheduler is None else Cluster(options.scheduler, here)
 
 
-def _write(
-    db: "Database", export: Export, folder: Path, outcomes: Mapping[Task, Outcome]
-) -> Outcome:
+def _write(store: Store, export: Export, folder: Path, outcomes: Mapping[Task, Outcome]) -> Outcome:
     if export.run != "table" and not any(task.made for task in export.shown):
         if any(outcomes[task].error for task in export.shown):
             return Outcome("skipped", "Every graph that it shows has failed.")
         return Outcome("empty")
     try:
-        export.write(db, folder)
+        export.write(store, folder)
     except (RoadsepError, OSError) as error:
         return failure(error)
     return Outcome("written")

@@ -3,20 +3,20 @@
 import itertools
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass, field
-from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any, ClassVar, NamedTuple
 
+from ..operation import Computation, Operation, Resources
 from ..reporting import log
 from ..storage import cascade
-from ..storage.records import GraphRecord, OrderRecord, graph_by_id, orders_of
+from ..storage.records import GraphRecord, graph_by_id
 from ..storage.store import Store
-from .document import Entry, pairs_text
+from .document import Entry, suggestion
 from .workers import Workers
 
-Setting = TypeVar("Setting")
-
-Computation = Callable[[Workers], Any]
+Job = Callable[[Workers], Any]
 """Runs beside the coordinator's thread, so it must not touch the database."""
 
 
@@ -65,11 +65,16 @@ class Session:
 
 @dataclass(eq=False)
 class Task(ABC):
-    """`graph` is the name of the graph that it makes or works on; `options` are as written."""
+    """Has a subject's operation done. `options` are as written in the file.
+
+    `graph` is the name of the graph that it makes or works on.
+    """
 
     run: ClassVar[str]
     makes: ClassVar[str | None] = None
     """What later steps can take from it: "graph" or "order"."""
+    here: ClassVar[bool] = False
+    """Whether it computes on the coordinator's machine, so that workers need no disk."""
 
     step: str
     graph: str
@@ -77,24 +82,47 @@ class Task(ABC):
     made: Made | None = field(default=None, init=False)
 
     @abstractmethod
+    def operation(self, session: Session) -> Operation[Any, Any]:
+        """Asked for once the tasks that it needs are done."""
+
+    @abstractmethod
     def identity(self) -> Any:
         """With `run` and the tasks that it needs, this tells equal work. It is made of JSON."""
 
     @abstractmethod
-    def find(self, session: Session) -> Made | None:
-        """The stored result of equal work, whether a study or a command did it."""
-
-    @abstractmethod
-    def prepare(self, session: Session) -> Computation:
-        """Load what the computation needs."""
-
-    @abstractmethod
-    def save(self, session: Session, result: Any) -> Made:
-        """Store the computation's result. The caller holds a transaction."""
-
-    @abstractmethod
     def node_count(self) -> int:
         """The size of its graph, roughly."""
+
+    def listed(self, stored: Any) -> Made:
+        """What the study lists for the operation's stored result."""
+        return Made(stored)
+
+    def find(self, session: Session) -> Made | None:
+        """The stored result of equal work, whether a study or a command did it."""
+        stored = self.operation(session).find(session.store)
+        return None if stored is None else self.listed(stored)
+
+    def prepare(self, session: Session) -> Job:
+        """Load what the computation needs."""
+        computation = self.load(session)
+        if self.runs_alone(session):
+            return partial(_with_all_workers, computation)
+        call = partial(computation, Resources(threads=1))
+        return lambda workers: workers.run_here(call) if self.here else workers.run([call])[0]
+
+    def load(self, session: Session) -> Computation[Any]:
+        return self.operation(session).load(session.store)
+
+    def save(self, session: Session, result: Any) -> Made:
+        """Store the computation's result. The caller holds a transaction."""
+        operation: Any = self.operation(session)
+        if name := self.new_name(session):
+            operation = replace(operation, name=name)
+        return self.listed(operation.save(session.store, result))
+
+    def new_name(self, session: Session) -> str | None:
+        """The name for a new result, if it has one. Other content may hold the planned name."""
+        return _graph_name(session, self.graph) if self.makes == "graph" else None
 
     def adopt(self, session: Session, made: Made) -> Made:
         """Take over what `find` found."""
@@ -103,55 +131,56 @@ class Task(ABC):
     def needs(self) -> list["Task"]:
         return []
 
+    def inherited(self) -> dict[str, Any]:
+        """What the tasks that build on it show before their own options."""
+        return {}
+
     def runs_alone(self, session: Session) -> bool:
-        """Whether it occupies all workers."""
+        """Whether it occupies all workers. Its computation then has `spread`, for a cluster."""
         return False
 
     def title(self) -> str:
         return f"{self.run} {self.graph}"
 
 
-@dataclass(eq=False)
-class Step(Task, Generic[Setting]):
-    """A task that builds on another's result. `setting` holds its checked options."""
-
-    takes: ClassVar[str] = "graph"
-
-    parent: Task
-    setting: Setting
-
-    @classmethod
-    @abstractmethod
-    def option_types(cls) -> dict[str, Any]:
-        """The type of each option in a study file."""
-
-    @classmethod
-    @abstractmethod
-    def settings(
-        cls, entry: Entry, points: list[dict[str, Any]]
-    ) -> Iterator[tuple[dict[str, Any], Setting]]:
-        """Check the points of a grid. Gives the options that apply, and their checked form."""
-
-    @property
-    def source(self) -> Made:
-        assert self.parent.made
-        return self.parent.made
-
-    def source_order(self, session: Session) -> OrderRecord:
-        orders = orders_of(session.store, self.source.graph)
-        return next(order for order in orders if order.order_id == self.source.order_id)
-
-    def needs(self) -> list[Task]:
-        return [self.parent]
-
-    def node_count(self) -> int:
-        return self.source.graph.node_count
-
-    def title(self) -> str:
-        return super().title() + pairs_text(self.options, " ")
+def _with_all_workers(computation: Any, workers: Workers) -> Any:
+    if workers.remote:
+        return computation.spread(workers.run, workers.slots(), workers.local_threads)
+    return computation(Resources(workers.local_threads))
 
 
-def graph_name(session: Session, wanted: str) -> str:
+@dataclass
+class Group:
+    """The tasks of a step, or of the inputs with one id. `run` is None for inputs."""
+
+    run: str | None
+    makes: str | None
+    tasks: list[Task] = field(default_factory=list)
+
+
+Groups = dict[str, Group]
+
+
+def named_groups(groups: Groups, entry: Entry) -> list[str]:
+    """The ids under the entry's `on`. "inputs" stands for all inputs."""
+    names = []
+    for name in entry.texts("on"):
+        if name != "inputs" and name not in groups:
+            hint = suggestion(name, dict.fromkeys(["inputs", *groups]))
+            raise entry.error(f"no input or earlier step has the id '{name}'. {hint}", "on")
+        names += input_groups(groups) if name == "inputs" else [name]
+    return list(dict.fromkeys(names))
+
+
+def tasks_of(groups: Groups, names: list[str]) -> list[Task]:
+    return [task for name in names for task in groups[name].tasks]
+
+
+def input_groups(groups: Groups) -> list[str]:
+    return [name for name, group in groups.items() if group.run is None]
+
+
+def _graph_name(session: Session, wanted: str) -> str:
     """A free name for a new graph. With `replace`, the holder goes, with all that builds on it."""
     query = "select name, graph_id from graphs where starts_with(name, ?)"
     graphs = dict(session.store.rows(query, [wanted]))
@@ -183,7 +212,10 @@ def is_variant(name: str, wanted: str) -> bool:
 
 
 def stored_graph(
-    session: Session, wanted: str, equal: Callable[[GraphRecord], bool], input_hash: str = ""
+    session: Session,
+    wanted: str,
+    equal: Callable[[GraphRecord], bool],
+    input_hash: str | None = None,
 ) -> Made | None:
     """An equal graph under the wanted name, or else one with this hash that no task claims."""
     for graph in _candidates(session.store, wanted, input_hash):
@@ -195,7 +227,7 @@ def stored_graph(
     return None
 
 
-def _candidates(store: Store, wanted: str, input_hash: str) -> list[GraphRecord]:
+def _candidates(store: Store, wanted: str, input_hash: str | None) -> list[GraphRecord]:
     rows = store.rows(
         "select graph_id, name = $name or regexp_replace(name, '~[0-9]+$', '') = $name as named "
         "from graphs where named or input_hash = $hash order by named desc, graph_id",

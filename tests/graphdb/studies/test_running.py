@@ -14,7 +14,8 @@ import pytest
 from study_support import EVERY_STEP, snapshot, statuses, write_grid, write_study
 
 from roadsep.graphdb import Database
-from roadsep.graphdb.orders import running
+from roadsep.graphdb.publishing import outputs
+from roadsep.graphdb.studies import steps
 
 FILES = """
 [[inputs]]
@@ -203,13 +204,13 @@ def test_each_named_polygon_becomes_a_country(db, tmp_path):
 def test_the_coordinator_holds_a_bounded_number_of_graphs(db, tmp_path, monkeypatch, limit):
     loaded, held = [], []
 
-    def load(*arguments, original=running.load_order_input):
+    def load(*arguments, original=steps.load_input):
         source = original(*arguments)
         loaded.append(weakref.ref(source.graph.head))
         held.append(sum(reference() is not None for reference in loaded))
         return source
 
-    monkeypatch.setattr(running, "load_order_input", load)
+    monkeypatch.setattr(steps, "load_input", load)
     text = """
         inputs = [{ generate = "del", nodes = 900, seed = [0, 1, 2, 3, 4, 5] }]
         steps = [{ run = "order" }]
@@ -244,12 +245,12 @@ def test_a_figure_shows_the_studys_order_and_not_a_newer_one(db, tmp_path, monke
         exports = [{ plot = "map", file = "a.png" }, { plot = "separation", file = "b.png" }]
     """
     calls = []
-    monkeypatch.setattr(db, "plot", lambda *arguments, **options: calls.append(options))
+    monkeypatch.setattr(outputs, "plot", lambda *arguments, replace: calls.append(arguments[-1]))
     db.study(write_study(tmp_path, text), out=tmp_path)
     db.order("g")
     db.separate("g", seed=1)
     db.study(write_study(tmp_path, text), out=tmp_path)
-    assert (calls[2]["order"], calls[3]["separation"]) == ("flow-seed5", 1)
+    assert (calls[2].order, calls[3].separation) == ("flow-seed5", 1)
 
 
 def test_a_country_is_added_to_stored_graphs_but_changed_only_on_request(db, tmp_path):

@@ -1,0 +1,273 @@
+"""The `[[steps]]` that a study file can name. Each is one class, which `@_step` enters in `STEPS`.
+
+A step says what it takes and makes, whose options are its keys, and which operation does its work.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
+
+import numpy as np
+
+from ...algorithms.errors import InputError
+from ..graphs.extract import Extract, ExtractOptions, Part, extract_parts
+from ..network import Network
+from ..operation import Computation, Resources
+from ..options import Options
+from ..orders.methods import methods_by_option
+from ..orders.operations import Order, load_input
+from ..orders.options import OrderOptions
+from ..planarization.operations import Carry, Planarize
+from ..planarization.options import CarryOptions, PlanarizeOptions
+from ..properties.operations import Measure
+from ..properties.options import MeasureOptions
+from ..routing.operations import SampleRoutes
+from ..routing.options import SampleOptions
+from ..separations.operations import Separate
+from ..separations.options import SeparateOptions
+from ..storage.graphs import load_network
+from ..storage.records import GraphRecord, OrderRecord, orders_of
+from .document import Entry, applicable, located, pairs_text, varying_keys
+from .task import EmptyRegionError, Made, Session, Task, free_name, stored_graph
+
+Setting = TypeVar("Setting")
+Kind = TypeVar("Kind", bound="type[Step[Any]]")
+
+Point = dict[str, Any]
+
+
+@dataclass(eq=False)
+class Step(Task, Generic[Setting]):
+    """A task that builds on another's result. `setting` holds its checked options."""
+
+    keys: ClassVar[type[Options]]
+    takes: ClassVar[str] = "graph"
+    has_grid: ClassVar[bool] = True
+    """False if the database keeps only one result of it."""
+    method_key: ClassVar[str | None] = None
+    """The key that names a method. In a grid, each method gets only the options that it has."""
+    ending: ClassVar[str | None] = None
+    """Of the names of the graphs that it makes, if that is not `run`."""
+
+    parent: Task
+    setting: Setting
+
+    @classmethod
+    def settings(cls, entry: Entry, points: list[Point]) -> Iterator[tuple[Point, Any]]:
+        """Check the points of a grid. Gives the options that apply, and their checked form."""
+        if not cls.has_grid and (varying := varying_keys(points)):
+            raise InputError(f"`{varying[0]}` must be one whole number, not a list.")
+        if cls.method_key:
+            points = applicable(points, cls.method_key, methods_by_option())
+        return ((point, cls.keys(**point)) for point in points)
+
+    @classmethod
+    def link(cls, entry: Entry, tasks: Sequence[Self], earlier: Sequence[Task]) -> None:
+        """Find what its tasks need besides their parents."""
+
+    @property
+    def source(self) -> Made:
+        assert self.parent.made
+        return self.parent.made
+
+    def source_order(self, session: Session) -> OrderRecord:
+        orders = orders_of(session.store, self.source.graph)
+        return next(order for order in orders if order.order_id == self.source.order_id)
+
+    def identity(self) -> Any:
+        assert isinstance(self.setting, Options)
+        return [self.makes == "graph" and self.graph, self.setting.chosen()]
+
+    def needs(self) -> list[Task]:
+        return [self.parent]
+
+    def node_count(self) -> int:
+        return self.source.graph.node_count
+
+    def title(self) -> str:
+        return super().title() + pairs_text(self.options, " ")
+
+
+STEPS: dict[str, type[Step[Any]]] = {}
+
+
+def _step(kind: Kind) -> Kind:
+    STEPS[kind.run] = kind
+    return kind
+
+
+class _Cutting(NamedTuple):
+    """`region` names one polygon of the file; `one_of_many` is true if it has others."""
+
+    options: ExtractOptions
+    parameters: dict[str, Any]
+    region: str | None
+    one_of_many: bool
+
+    def __call__(self, network: Network, resources: Resources) -> list[Part]:
+        region = self.region if self.one_of_many else None
+        part = next(extract_parts(network, self.options, region=region), None)
+        if part is None:
+            raise EmptyRegionError
+        return [part._replace(one_of_many=False)]
+
+
+@_step
+class ExtractStep(Step[_Cutting]):
+    """Each named polygon of a file gets a task of its own."""
+
+    run, keys, makes, here = "extract", ExtractOptions, "graph", True
+
+    @classmethod
+    def settings(cls, entry: Entry, points: list[Point]) -> Iterator[tuple[Point, Any]]:
+        for point in points:
+            given = dict(point)
+            if "polygon" in given:
+                given["polygon"] = located(entry, "polygon", given["polygon"])
+            options = ExtractOptions(**given)
+            regions = _regions(options) if entry.active else [None]
+            parameters = _without_path(options.parameters()) if entry.active else {}
+            for region in regions:
+                named = {"region": region} if region else {}
+                yield point | named, _Cutting(options, parameters | named, region, len(regions) > 1)
+
+    def operation(self, session: Session) -> Extract:
+        return Extract(self.source.graph, self.setting.options, self.graph)
+
+    def identity(self) -> Any:
+        return [self.graph, self.setting.parameters, self.setting.options.country]
+
+    def find(self, session: Session) -> Made | None:
+        country = self.operation(session).country(self.setting.region)
+        wanted = ("extract", self.source.graph.graph_id, self.setting.parameters, country)
+
+        def equal(g: GraphRecord) -> bool:
+            return (g.origin, g.parent_graph_id, _without_path(g.parameters), g.country) == wanted
+
+        return stored_graph(session, self.graph, equal)
+
+    def load(self, session: Session) -> Computation[list[Part]]:
+        return partial(self.setting, session.load(load_network, self.source.graph))
+
+    def listed(self, stored: list[GraphRecord]) -> Made:
+        return Made(stored[0])
+
+
+def _regions(options: ExtractOptions) -> list[str | None]:
+    if options.polygon is None:
+        return [None]
+    if not Path(options.polygon).is_file():
+        raise InputError(f"the polygon file {options.polygon} does not exist. Check the path.")
+    return list(options.regions(Network(0, np.empty(0, np.int32), np.empty(0, np.int32))))
+
+
+def _without_path(parameters: dict[str, Any]) -> dict[str, Any]:
+    """A file of polygons is known by its hash."""
+    return {key: value for key, value in parameters.items() if key != "polygon"}
+
+
+@_step
+class PlanarizeStep(Step[PlanarizeOptions]):
+    run, keys, makes, ending, has_grid = "planarize", PlanarizeOptions, "graph", "planar", False
+
+    def operation(self, session: Session) -> Planarize:
+        return Planarize(self.source.graph, self.setting)
+
+    def find(self, session: Session) -> Made | None:
+        return stored_graph(session, self.graph, self.operation(session).made)
+
+
+@_step
+class OrderStep(Step[OrderOptions]):
+    """A large graph is spread over all workers."""
+
+    run, keys, makes, method_key = "order", OrderOptions, "order", "method"
+
+    def operation(self, session: Session) -> Order:
+        return Order(self.source.graph, self.setting)
+
+    def identity(self) -> Any:
+        return self.setting.parameters()
+
+    def inherited(self) -> dict[str, Any]:
+        return {"order": self.setting.default_name()}
+
+    def runs_alone(self, session: Session) -> bool:
+        return self.operation(session).spreads and self.node_count() > session.split_above
+
+    def load(self, session: Session) -> Any:
+        source = session.load(load_input, self.source.graph, self.setting.method)
+        return self.operation(session).load(session.store, source)
+
+    def new_name(self, session: Session) -> str:
+        taken = [order.name for order in orders_of(session.store, self.source.graph)]
+        return free_name(self.setting.default_name(), taken)
+
+    def listed(self, stored: OrderRecord) -> Made:
+        return Made(self.source.graph, stored.order_id)
+
+
+@_step
+class SeparateStep(Step[SeparateOptions]):
+    run, keys, method_key = "separate", SeparateOptions, "algorithm"
+
+    def operation(self, session: Session) -> Separate:
+        return Separate(self.source.graph, self.setting)
+
+    def identity(self) -> Any:
+        return self.setting.parameters()
+
+    def listed(self, stored: range) -> Made:
+        return Made(self.source.graph, separation_id=stored[0])
+
+
+@_step
+class CchStep(Step[SampleOptions]):
+    run, keys, takes = "cch", SampleOptions, "order"
+
+    def operation(self, session: Session) -> SampleRoutes:
+        return SampleRoutes(self.source.graph, self.source_order(session), self.setting)
+
+    def listed(self, stored: Any) -> Made:
+        return self.source._replace(route_sample_id=stored.route_sample_id)
+
+
+@_step
+class CarryStep(Step[CarryOptions]):
+    run, keys, takes, has_grid = "carry", CarryOptions, "order", False
+
+    planar: Task
+
+    @classmethod
+    def link(cls, entry: Entry, tasks: Sequence[Self], earlier: Sequence[Task]) -> None:
+        planarized = {task.parent: task for task in earlier if isinstance(task, PlanarizeStep)}
+        for task in tasks:
+            assert isinstance(task.parent, OrderStep)
+            if task.parent.parent not in planarized:
+                problem = f"no earlier step planarizes '{task.graph}'."
+                raise entry.error(f"{problem} Add one, or carry other orders.", "on")
+            task.planar = planarized[task.parent.parent]
+
+    def operation(self, session: Session) -> Carry:
+        assert self.planar.made
+        order = self.source_order(session)
+        return Carry(order, self.planar.made.graph, self.setting, session.replace)
+
+    def identity(self) -> Any:
+        return self.setting.smallest
+
+    def needs(self) -> list[Task]:
+        return [self.parent, self.planar]
+
+    def listed(self, stored: int) -> Made:
+        return self.source._replace(carry_id=stored)
+
+
+@_step
+class MeasureStep(Step[MeasureOptions]):
+    run, keys, has_grid = "measure", MeasureOptions, False
+
+    def operation(self, session: Session) -> Measure:
+        return Measure(self.source.graph, self.setting)
