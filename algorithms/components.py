@@ -28,11 +28,11 @@ class Components(NamedTuple):
 def components(graph: Graph, among: Flags | None = None) -> Components:
     """The components of the graph, or of the subgraph that some nodes induce."""
     unseen = np.ones(graph.node_count, np.bool_) if among is None else among.copy()
-    return Components(*_components(graph.first_out, graph.head, unseen))
+    return Components(*search_components(graph.first_out, graph.head, unseen))
 
 
 @kernel
-def _components(first_out: Ints, head: Ints, unseen: Flags) -> tuple[Ints, Ints]:
+def search_components(first_out: Ints, head: Ints, unseen: Flags) -> tuple[Ints, Ints]:
     """`nodes` is the queue too: those before `done` are scanned, and those up to `end` wait."""
     nodes = np.empty(len(unseen), np.int32)
     start = np.empty(len(unseen) + 1, np.int32)

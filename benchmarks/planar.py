@@ -14,9 +14,9 @@ from roadsep.algorithms.generators.families import generate
 from roadsep.algorithms.planar.components import sides_from_anchors
 from roadsep.algorithms.planar.options import PLANAR_METHODS
 from roadsep.algorithms.separation import separates
+from roadsep.graphdb.orders.methods import GraphInput
 from roadsep.graphdb.separations.compute import compute_separations
 from roadsep.graphdb.separations.options import SeparateOptions
-from roadsep.graphdb.separations.source import SeparationInput
 
 MOST_BFS = 10
 MOST_GROWTH = 2.5
@@ -35,14 +35,14 @@ def median_seconds(work: Callable[[int], object], repeats: int) -> float:
 def measure(nodes: int, repeats: int) -> tuple[float, float]:
     """Print each algorithm's row. Returns the time of the target, and of igraph's BFS."""
     made = generate("del-max", nodes)
-    source = SeparationInput(made.graph(), made.x, made.y)
+    source = GraphInput(made.graph(), made.x, made.y)
     peer = igraph.Graph(nodes, np.column_stack(source.graph.edges()))
     bfs = median_seconds(peer.bfs, repeats)
     seconds = {}
     for algorithm in PLANAR_METHODS:
 
         def run(seed: int, algorithm: str = algorithm) -> list:
-            options = SeparateOptions.checked(algorithm=algorithm, seed=seed)
+            options = SeparateOptions(algorithm=algorithm, seed=seed)
             return compute_separations(source, options, threads=1)
 
         (found,) = run(0)

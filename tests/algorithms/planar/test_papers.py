@@ -7,20 +7,20 @@ import numpy as np
 import pytest
 
 from roadsep.algorithms.generators.families import generate
+from roadsep.graphdb.orders.methods import GraphInput
 from roadsep.graphdb.separations.compute import compute_separations
 from roadsep.graphdb.separations.options import SeparateOptions
-from roadsep.graphdb.separations.source import SeparationInput
 
 
 @functools.cache
 def source_of(family):
     made = generate(family, 10_000)
-    return SeparationInput(made.graph(), made.x, made.y)
+    return GraphInput(made.graph(), made.x, made.y)
 
 
 def mean_size(family, fact="separator_size", **options):
     source = source_of(family)
-    runs = compute_separations(source, SeparateOptions.checked(roots=50, **options), threads=1)
+    runs = compute_separations(source, SeparateOptions(roots=50, **options), threads=1)
     return np.mean([run.facts[fact] for run in runs]) / math.sqrt(source.graph.node_count)
 
 
