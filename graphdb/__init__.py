@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, Any
 from ..algorithms.errors import DatabaseError, InputError, RoadsepError
 from ..algorithms.graph import Graph
 from .database import Database
+from .library import Quality, Separation
 from .network import Network
+from .routing.operations import RouteSampleRecord, SupergraphRecord
 from .routing.routes import Route, Routes
 from .storage.inventory import GraphSummary
 from .storage.queries import Table
-from .storage.records import GraphRecord, OrderRecord
+from .storage.records import GraphRecord, OrderRecord, Records
 
 if TYPE_CHECKING:
     from ..algorithms.partitioners.pieces import Piece
@@ -26,10 +28,15 @@ __all__ = [
     "Network",
     "OrderRecord",
     "Piece",
+    "Quality",
+    "Records",
     "RoadsepError",
     "Route",
+    "RouteSampleRecord",
     "Router",
     "Routes",
+    "Separation",
+    "SupergraphRecord",
     "Table",
 ]
 

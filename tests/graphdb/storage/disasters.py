@@ -45,9 +45,9 @@ def load_what_the_runs_share(command):
     if command == "generate":
         import_module("roadsep.graphdb.graphs.generate")
     if command == "order":
-        running = import_module("roadsep.graphdb.orders.running")
+        running = import_module("roadsep.graphdb.orders.compute")
         graph = Network(2, [0], [1]).graph()
-        running.score_order(graph, [0, 1], running.OrderOptions.checked())
+        running.score_order(graph, [0, 1], running.OrderOptions())
 
 
 def run(folder, database, kind, amount, arguments):
