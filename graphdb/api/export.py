@@ -32,7 +32,7 @@ class ExportMethods(Methods):
             directed: Give every arc, loops and parallel arcs included. Otherwise the result is the
                 simple undirected graph, and an edge has the least weight of the arcs under it.
         """
-        from ..formats.writers.objects import to_igraph
+        from ..formats.edges import to_igraph
 
         return to_igraph(self.network(graph), directed=directed)
 
@@ -59,7 +59,7 @@ class ExportMethods(Methods):
             replace: Overwrite existing files.
         """
         options = WriteOptions.among(locals())
-        from ..formats.writers.writing import checked_writer, write_network
+        from ..formats.writers.output import checked_writer, write_network
 
         record = find_graph(self._store, graph)
         checked_writer(Path(out), options, replace=replace)

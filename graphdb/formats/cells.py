@@ -1,19 +1,19 @@
-"""A column of text cells, read as numbers or labels without a Python loop over its rows."""
+"""The rows and cells of text, read a whole column at a time, with no Python loop over rows."""
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...algorithms.arrays import Floats, Ints
+from ...algorithms.arrays import Flags, Floats, Ints
 from ...algorithms.errors import InputError
-from . import numerals as bits
+from . import scanning as bits
 from .columns import MISSING_WORDS, Column, Locate
-from .scanning import join_cells, number_cells
-from .text import glimpse, shown
+from .scanning import BLANKS, find_cells, join_cells, number_cells, scan_rows
+from .text import Text, glimpse, shown
 
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:[,'’\s]\d{3})+(?:\.\d*)?", re.ASCII),
@@ -171,7 +171,7 @@ class Cells(Column):
         self.require(
             (kinds & bits.UNCLEAR) == 0,
             f"{what} is {{}}, whose mark may set off decimals or thousands. "
-            "Say which is the decimal mark with --decimal . or --decimal ,",
+            'Say which is the decimal mark with `decimal="."` or `decimal=","`',
         )
         return self.notation.usual[:1] or "."
 
@@ -202,3 +202,96 @@ def _spelled_number(spelling: str, mark: str) -> float | None:
         return None
     spelling = spelling.replace(",", ".")
     return float(spelling) if _PLAIN.fullmatch(spelling) else None
+
+
+@dataclass(frozen=True, eq=False)
+class TextRows:
+    """Each row's offset in the text and its number of cells, which is 0 if all are empty."""
+
+    text: Text
+    delimiter: int
+    start: Ints
+    width: Ints
+    notation: Notation
+
+    @classmethod
+    def scan(
+        cls,
+        text: Text,
+        delimiter: int = BLANKS,
+        *,
+        decimal: str | None = None,
+        limit: int | None = None,
+    ) -> "TextRows":
+        size = limit or text.data.count(b"\n")
+        start, width = np.empty(size, np.int64), np.empty(size, np.int32)
+        count = scan_rows(_bytes(text), delimiter, start, width)
+        return cls(text, delimiter, start[:count], width[:count], Notation(decimal))
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    def __getitem__(self, chosen: Any) -> "TextRows":
+        """The rows that a slice or a mask picks."""
+        return replace(self, start=self.start[chosen], width=self.width[chosen])
+
+    def begin_with(self, characters: bytes) -> Flags:
+        wanted = np.zeros(256, np.bool_)
+        wanted[list(characters)] = True
+        return wanted[_bytes(self.text)[self.start]]
+
+    def without_comments(self, markers: bytes) -> "TextRows":
+        """The rows that hold something and begin with none of the markers."""
+        return self[(self.width != 0) & ~self.begin_with(markers)]
+
+    def line(self, row: int) -> str:
+        return self.text.line(int(self.start[row]))
+
+    def error(self, row: int, problem: str) -> InputError:
+        return self.text.error(self.start[row], problem)
+
+    def require(self, good: Flags, expected: str) -> None:
+        """Refuse the first row that is not good."""
+        if not good.all():
+            row = int(good.argmin())
+            last = row == len(self) - 1
+            remedy = "Check that the file is whole." if last else "Correct the line."
+            raise self.error(row, f"expected {expected}, not {shown(self.line(row))}. {remedy}")
+
+    def column(self, index: int) -> Cells:
+        return self._cells(index, np.ones(len(self), np.int32))
+
+    def cells(self, skip: int = 0) -> Cells:
+        """All cells but the first few of each row, row after row."""
+        return self._cells(skip, np.maximum(self.width - skip, 0).astype(np.int32))
+
+    def _cells(self, skip: int, take: Ints) -> Cells:
+        data, count = _bytes(self.text), int(take.sum(dtype=np.int64))
+        starts, ends = np.empty(count, np.int64), np.empty(count, np.int64)
+        find_cells(data, self.delimiter, np.ascontiguousarray(self.start), skip, take, starts, ends)
+        return Cells(
+            data, starts, ends, _locator(self.text, starts), self.notation, self.text.decode
+        )
+
+
+def every(cells: Cells, chosen: Any) -> Cells:
+    """The cells that a slice or a mask picks."""
+    index = np.arange(len(cells))[chosen]
+    return Cells(
+        cells.data,
+        cells.starts[index],
+        cells.ends[index],
+        lambda row, problem: cells.error(int(index[row]), problem),
+        cells.notation,
+        cells.decode,
+    )
+
+
+def _locator(text: Text, offsets: Ints) -> Locate:
+    return lambda row, problem: text.error(offsets[row], problem)
+
+
+def _bytes(text: Text) -> Ints:
+    data = np.frombuffer(text.data, np.uint8)
+    data.flags.writeable = False
+    return data

@@ -68,7 +68,7 @@ class Column(ABC):
 
     def coordinates(self) -> Floats:
         values = self.optional_numbers("the coordinate")
-        problem = "the coordinate is {}. Give a finite number, or pass --no-coordinates."
+        problem = "the coordinate is {}. Give a finite number, or pass `no_coordinates=True`."
         self.require(np.isfinite(values), problem)
         return values
 
@@ -81,7 +81,7 @@ class Column(ABC):
 
 
 @dataclass(frozen=True)
-class Table:
+class InputTable:
     """Named columns of one length. Without a header, they are named "1", "2", ...
 
     If the table `is_text`, its header is only a guess. `facts` is what roadsep's export noted in
@@ -126,6 +126,9 @@ class Table:
 
     def refuse(self, problem: str) -> InputError:
         return InputError.at(self.source, problem)
+
+
+Table = InputTable
 
 
 def name_key(name: str) -> str:

@@ -1,25 +1,42 @@
-"""Reading a table of text."""
+"""Reading a table of text, whose delimiter and header are found from its first rows."""
 
 import os
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...algorithms.arrays import Ints
 from ...algorithms.errors import InputError
 from ..reporting import log
-from .cells import Cells, Notation, is_number, marks_shown
-from .columns import SPREADSHEET_ERROR, Table
-from .layout import Layout, find_layout
-from .rows import Rows
-from .scanning import BAD_QUOTE
-from .text import read_text, shown
+from .cells import Cells, Notation, TextRows, is_number, marks_shown
+from .columns import SPREADSHEET_ERROR, InputTable, name_key
+from .scanning import BAD_QUOTE, BLANKS
+from .text import Text, read_text, shown
 
 _INVISIBLE = " \xa0\u200b\u202f\u3000\ufeff"
 _PADDING = re.compile(f"(?<![^\0])[{_INVISIBLE}]+|[{_INVISIBLE}]+(?=\0)")
+
+_DELIMITERS = (*b"\t;|,", BLANKS)
+_COMMENT_MARKERS = ("#", "%")
+_SAMPLE_ROWS = 120
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How the first rows read with one delimiter. Row numbers count empty rows too."""
+
+    delimiter: int
+    width: int
+    header: int | None
+    names: list[str]
+    first: int
+    titles: list[int]
+    body: list[list[str]]
+    merit: tuple[float, ...]
 
 
 def read_table(
@@ -29,17 +46,17 @@ def read_table(
     encoding: str | None = None,
     decimal: str | None = None,
     comments: bool = True,
-) -> Table:
+) -> InputTable:
     """Read comma-, semicolon-, tab-, bar- or space-separated text.
 
     A header is recognised by the `known` names, or as words above columns of numbers. Titles
     above it and empty rows are left out, and so are rows that begin with # or % if `comments`.
     """
     text = read_text(path, encoding)
-    layout = find_layout(text, known)
+    layout = _find_layout(text, known)
     if layout.header is None and not layout.body:
         raise InputError.at(text.path, "the file holds no table. Check that it is the right one.")
-    every_row = Rows.scan(text, layout.delimiter)
+    every_row = TextRows.scan(text, layout.delimiter)
     for row in layout.titles[:3]:
         log.info("%s", every_row.error(row, f"skipped as a title: {shown(every_row.line(row))}"))
     rows = replace(_body(every_row, layout, comments), notation=_notation(layout, decimal))
@@ -52,7 +69,9 @@ def read_table(
         return cells
 
     has_header = layout.header is not None
-    return Table(str(text.path), names, len(rows), column, rows.error, has_header, is_text=True)
+    return InputTable(
+        str(text.path), names, len(rows), column, rows.error, has_header, is_text=True
+    )
 
 
 def _tidied(cells: str) -> str:
@@ -61,7 +80,7 @@ def _tidied(cells: str) -> str:
     return _PADDING.sub("", cells) if any(blank in cells for blank in _INVISIBLE) else cells
 
 
-def _body(every_row: Rows, layout: Layout, comments: bool) -> Rows:
+def _body(every_row: TextRows, layout: Layout, comments: bool) -> TextRows:
     """The rows of data: no empty row, comment, or repeat of the header."""
     rows = every_row[layout.first :]
     keep = rows.width != 0
@@ -75,7 +94,7 @@ def _body(every_row: Rows, layout: Layout, comments: bool) -> Rows:
     return rows[keep]
 
 
-def _comments(rows: Rows, layout: Layout) -> Ints:
+def _comments(rows: TextRows, layout: Layout) -> Ints:
     """The rows that are comments. Those that may be data as well are counted in a warning."""
     marked = np.flatnonzero(rows.begin_with(b"#%"))
     spaced = replace(rows, start=rows.start + 1)[marked].begin_with(b" ")
@@ -91,7 +110,7 @@ def _comments(rows: Rows, layout: Layout) -> Ints:
     return np.setdiff1d(marked, doubtful)
 
 
-def _check_widths(rows: Rows, layout: Layout) -> None:
+def _check_widths(rows: TextRows, layout: Layout) -> None:
     rows.require(rows.width != BAD_QUOTE, "every quote to close where its cell ends")
     named = [index for index, name in enumerate(layout.names) if name]
     filled = [index for cells in layout.body for index, cell in enumerate(cells) if cell]
@@ -111,3 +130,132 @@ def _notation(layout: Layout, decimal: str | None) -> Notation:
     if len(marks) == 1:
         return Notation(decimal, marks.pop())
     return Notation(decimal, "," if layout.delimiter == ord(";") else ".")
+
+
+def _find_layout(text: Text, known: Iterable[str]) -> Layout:
+    """The best reading. A header is told by the `known` names, or as words above numbers."""
+    keys, skipped = {name_key(name) for name in known}, _comment_block(text)
+    layouts = [_layout(text, delimiter, keys, skipped) for delimiter in _DELIMITERS]
+    if _is_tabbed(layouts[0]):
+        layouts.pop()
+    return max(layouts, key=lambda layout: layout.merit)
+
+
+def _comment_block(text: Text) -> int:
+    """The number of comments and empty lines that the text begins with."""
+    count = at = 0
+    while at < len(text.data) and text.data[at] in b"#%\n":
+        count, at = count + 1, text.data.index(b"\n", at) + 1
+    return count
+
+
+def _sample(text: Text, delimiter: int, count: int) -> dict[int, list[str]]:
+    """The cells of the first rows that hold anything."""
+    rows = TextRows.scan(text, delimiter, limit=count)
+    cells, ends = rows.cells(), np.cumsum(np.maximum(rows.width, 0)).tolist()
+    return {
+        row: [cells.value(cell) for cell in range(end - width, end)[:1000]]
+        for row, (width, end) in enumerate(zip(rows.width.tolist(), ends, strict=True))
+        if width > 0
+    }
+
+
+def _layout(text: Text, delimiter: int, known: set[str], skipped: int) -> Layout:
+    sample = _sample(text, delimiter, skipped + _SAMPLE_ROWS)
+    plain = [cells for cells in sample.values() if not _is_comment(cells)] or [*sample.values()]
+    if not plain:
+        return Layout(delimiter, 0, None, [], 0, [], [], (-1,))
+    widths = Counter(len(cells) for cells in reversed(plain))
+    width = widths.most_common(1)[0][0]
+    header, first, titles = _top(sample, width, known)
+    names = [] if header is None else _names(sample[header])
+    if header is not None and len(plain) <= 3:
+        width = len(names)
+    body = [cells for row, cells in sample.items() if row >= first and not _is_comment(cells)]
+    merit = _merit(names, body, width, known)
+    return Layout(delimiter, width, header, names, first, titles, body, merit)
+
+
+def _merit(
+    names: list[str], body: list[list[str]], width: int, known: set[str]
+) -> tuple[float, ...]:
+    """Best is a known header that the rows fit, then rows of one width, then many numbers."""
+    needed = max((index + 1 for index, name in enumerate(names) if name), default=width)
+    fitting = [len(cells) >= needed and not any(cells[max(needed, len(names)) :]) for cells in body]
+    regular = not body or 2 * sum(fitting) > len(body)
+    recognized = sum(name_key(name) in known for name in names)
+    numbers = [
+        fits and " " not in cell and is_number(cell)
+        for cells, fits in zip(body[:20], fitting, strict=False)
+        for cell in cells
+        if cell
+    ]
+    share = sum(numbers) / (len(numbers) or 1)
+    return regular and recognized > 0, recognized, regular and width > 1, share
+
+
+def _is_tabbed(layout: Layout) -> bool:
+    """Whether tabs alone set off the first two cells, so that a space further on is text."""
+    return layout.width > 2 and all(" " not in "".join(cells[:2]) for cells in layout.body)
+
+
+def _top(
+    sample: dict[int, list[str]], width: int, known: set[str]
+) -> tuple[int | None, int, list[int]]:
+    """The header's row, the first row of data, and the titles above them."""
+    full = [cells for cells in sample.values() if len(cells) == width and not _is_comment(cells)]
+    lower = full[len(full) // 2 :][-20:]
+    numeric = [i for i in range(width) if 2 * sum(is_number(c[i]) for c in lower) > len(lower)]
+    header, titles = None, []
+    for row, cells in sample.items():
+        names = _names(cells)
+        wordy = not any(is_number(cell) for cell in names)
+        count = sum(name_key(name) in known for name in names)
+        if _is_comment(cells):
+            header = row if wordy and count >= 2 and len(names) == width else header
+            continue
+        recognized = count >= min(2, width) or (count and numeric)
+        if wordy and recognized and not _header_follows(sample, row, count, known):
+            return row, row + 1, titles
+        if not _is_title(cells, width, numeric) and not (
+            numeric and not is_number(cells[0]) and _header_follows(sample, row, 1, known)
+        ):
+            break
+        titles.append(row)
+    else:
+        row = max(sample) + 1
+    if titles and len(sample[titles[-1]]) == width and all(sample[titles[-1]][i] for i in numeric):
+        header = titles.pop()
+    return header, row, titles
+
+
+def _header_follows(sample: dict[int, list[str]], row: int, count: int, known: set[str]) -> bool:
+    """Whether a row with more known names, or as many and nothing else, comes before the data."""
+    for later, cells in sample.items():
+        if later > row and is_number(cells[0]):
+            return False
+        if row < later <= row + 10 and not any(map(is_number, cells)) and cells != sample[row]:
+            found = sum(name_key(name) in known for name in cells)
+            if found > count or (found == len(cells) > 1 and len(cells) != len(sample[row])):
+                return True
+    return False
+
+
+def _is_title(cells: list[str], width: int, numeric: list[int]) -> bool:
+    filled = [cell for cell in cells if cell]
+    if is_number(filled[0]):
+        return False
+    if len(cells) != width or len(filled) < min(2, width):
+        return True
+    return bool(numeric) and not any(is_number(cells[index]) for index in numeric)
+
+
+def _is_comment(cells: list[str]) -> bool:
+    """A spreadsheet's error, such as #REF!, is a bad value and no comment."""
+    spoilt = SPREADSHEET_ERROR.fullmatch(cells[0]) and any(map(is_number, cells[1:]))
+    return cells[0].startswith(_COMMENT_MARKERS) and not spoilt
+
+
+def _names(cells: list[str]) -> list[str]:
+    """A header's names. A comment marker that stands alone is none."""
+    return [cell.strip().replace('""', '"') for cell in cells[cells[0] in _COMMENT_MARKERS :]]

@@ -1,6 +1,8 @@
 """DataFrames and Parquet files as tables."""
 
-from contextlib import closing
+import glob
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +15,7 @@ from ...algorithms.arrays import Floats, Ints
 from ...algorithms.errors import InputError
 from ..storage.connection import open_duckdb
 from .cells import Cells
-from .columns import Column, Locate, Table
+from .columns import Column, InputTable, Locate
 from .readers.comments import json_object
 
 
@@ -64,7 +66,7 @@ def series_column(values: pd.Series, error: Locate, decimal: str | None = None) 
     return Cells.of(_strings(values), error, decimal)
 
 
-def frame_table(frame: pd.DataFrame, source: str, decimal: str | None = None) -> Table:
+def frame_table(frame: pd.DataFrame, source: str, decimal: str | None = None) -> InputTable:
     """A named index counts as columns, as OSMnx's `u, v, key` and `osmid` do."""
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
     if levels:
@@ -76,10 +78,10 @@ def frame_table(frame: pd.DataFrame, source: str, decimal: str | None = None) ->
     def column(index: int) -> Column:
         return series_column(frame.iloc[:, index], error, decimal)
 
-    return Table(source, names, len(frame), column, error, has_header)
+    return InputTable(source, names, len(frame), column, error, has_header)
 
 
-def parquet_table(path: Path, decimal: str | None = None) -> Table:
+def parquet_table(path: Path, decimal: str | None = None) -> InputTable:
     """A Parquet file, of which only the columns that are asked for are read."""
     described = _query(path, "describe from read_parquet(?)")
     names, types = described["column_name"].tolist(), described["column_type"].tolist()
@@ -97,7 +99,7 @@ def parquet_table(path: Path, decimal: str | None = None) -> Table:
         path, "select try(decode(value)) from parquet_kv_metadata(?) where key = 'roadsep'"
     )
     facts = json_object(noted.iloc[0, 0]) if len(noted) else {}
-    return Table(str(path), names, count, column, error, facts=facts)
+    return InputTable(str(path), names, count, column, error, facts=facts)
 
 
 def is_geoparquet(path: Path) -> bool:
@@ -111,18 +113,24 @@ def row_locator(source: str, item: str = "row") -> Locate:
     return lambda row, problem: InputError(f"{source}, {item} {row + 1}: {problem}")
 
 
-def _query(path: Path, query: str) -> pd.DataFrame:
-    # DuckDB takes a path for a pattern, in which brackets quote a character.
-    pattern = "".join(f"[{c}]" if c in "*?[" else c for c in str(path.absolute()))
+@contextmanager
+def parquet_query(path: Path, query: str, kind: str = "Parquet") -> Iterator[Any]:
+    """The result of a query whose one parameter is the file, to be fetched in the block."""
     try:
         with closing(open_duckdb()) as connection:
             # DuckDB's conversion refuses files from before GeoParquet 1.0, even their metadata.
             connection.execute("set enable_geoparquet_conversion = false")
-            return connection.execute(query, [pattern]).df()
+            # DuckDB takes a path for a pattern.
+            yield connection.execute(query, [glob.escape(str(path.absolute()))])
     except duckdb.Error as error:
         cause = str(error).splitlines()[0]
-        problem = f"it cannot be read as Parquet ({cause}). Check that the file is whole."
+        problem = f"it cannot be read as {kind} ({cause}). Check that the file is whole."
         raise InputError.at(path, problem) from error
+
+
+def _query(path: Path, query: str) -> pd.DataFrame:
+    with parquet_query(path, query) as result:
+        return result.df()
 
 
 def _strings(values: pd.Series) -> list[str]:

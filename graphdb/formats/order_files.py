@@ -137,5 +137,5 @@ def _check_labels(labels: list[str]) -> None:
     for label in labels:
         if label != label.strip() or len(label.splitlines()) != 1:
             raise InputError(
-                f"The id {label!r} cannot stand alone on a line. Use --format routingkit."
+                f'The id {label!r} cannot stand alone on a line. Use `format="routingkit"`.'
             )

@@ -11,10 +11,10 @@ from ..files import StrPath
 from ..network import Network
 from ..reporting import Stage, log, silent_stage
 from .compression import unpacked
+from .edges import is_mirrored, without_positions
 from .inputs import Input, opened
 from .options import ReadOptions
 from .registry import FORMATS, imported
-from .writers.edges import is_mirrored
 
 _LIMITED_OPTIONS = {option for format in FORMATS.values() for option in format.options}
 
@@ -51,7 +51,7 @@ def read_input(found: Input) -> Network:
 def finished(network: Network, options: ReadOptions) -> Network:
     """A checked copy, whose notes count what is remarkable about its arcs."""
     if options.no_coordinates:
-        network = replace(network, x=None, y=None, coordinate_scale=None, crs=None)
+        network = without_positions(network)
     for metric, weights in network.weights.items():
         warn_of_rounding(metric, weights)
     return replace(network, notes=network.notes | _arc_notes(network))

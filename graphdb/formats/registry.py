@@ -70,7 +70,7 @@ _PROBLEM_LINE = r"(?im:^[ \t]*p[ \t]+{}[ \t]+(?:\d+[ \t]+\d|sp))"
 _ENTRIES = (
     Format(
         "dimacs",
-        "readers.dimacs:read",
+        "readers.numbered:read_dimacs",
         Writer("dimacs", "writers.numbered:plan_dimacs", (".gr",)),
         aliases=("dimacs9",),
         comments=True,
@@ -83,7 +83,7 @@ _ENTRIES = (
     ),
     Format(
         "pace",
-        "readers.dimacs:read_pace",
+        "readers.numbered:read_pace",
         Writer("pace", "writers.numbered:plan_pace"),
         comments=True,
         coordinate_endings=(".co", ".xyz"),
@@ -91,7 +91,7 @@ _ENTRIES = (
     ),
     Format(
         "metis",
-        "readers.metis:read",
+        "readers.numbered:read_metis",
         Writer("metis", "writers.numbered:plan_metis", (".graph",)),
         aliases=("dimacs10",),
         comments=True,
@@ -101,7 +101,7 @@ _ENTRIES = (
     ),
     Format(
         "matrix-market",
-        "readers.matrix_market:read",
+        "readers.numbered:read_matrix_market",
         aliases=("mtx", "matrixmarket"),
         comments=True,
         suffixes=(".mtx",),

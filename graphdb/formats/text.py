@@ -58,11 +58,11 @@ class Text:
         try:
             decoded = _BEYOND_ASCII.sub(_as_utf8, part).decode()
         except UnicodeDecodeError:
-            problem = "the text is not UTF-8. Name its code page with --encoding, or save as UTF-8."
+            problem = "the text is not UTF-8. Name its code page with `encoding`, or save as UTF-8."
             raise self.error(offset, problem) from None
         if not self._warned:
             self._warned = True
-            problem = "the text is not UTF-8, and is read as Windows-1252. --encoding names another"
+            problem = "the text is not UTF-8, and is read as Windows-1252. `encoding` names another"
             log.warning("%s code page.", self.error(offset, problem))
         return decoded
 
@@ -122,7 +122,7 @@ def _normalized(path: Path, data: bytearray, encoding: str | None, errors: str) 
             data = bytearray(data.decode(encoding, errors), "utf-8")
         except UnicodeError as error:
             before = data[: getattr(error, "start", 0)].decode(encoding, "replace")
-            problem = f"the text is not valid {encoding}. Check --encoding, and that it is whole."
+            problem = f"the text is not valid {encoding}. Check `encoding`, and that it is whole."
             raise InputError.at(path, problem, before.count("\n") + 1) from None
     while data.startswith(codecs.BOM_UTF8):
         del data[: len(codecs.BOM_UTF8)]

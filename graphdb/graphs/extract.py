@@ -269,7 +269,7 @@ def contracted(network: Network) -> Network:
     could not be told otherwise.
     """
     from ...algorithms.geometry.chains import contract_chains
-    from ..formats.writers.edges import is_mirrored
+    from ..formats.edges import is_mirrored
 
     mirrored = is_mirrored(network)
     chains = contract_chains(network.node_count, network.tail, network.head, mirrored=mirrored)

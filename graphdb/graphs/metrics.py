@@ -13,9 +13,8 @@ from ...algorithms.errors import DatabaseError, InputError
 from ..formats.companions import default_name, routingkit_graphs, routingkit_vectors
 from ..formats.compression import read_head
 from ..formats.delimited import read_table
-from ..formats.detect import binary_format
 from ..formats.download import as_url
-from ..formats.inputs import opened
+from ..formats.inputs import binary_format, opened
 from ..formats.options import ReadOptions
 from ..formats.readers.routingkit import UNITS, read_weights
 from ..formats.reading import read_input, warn_of_rounding
@@ -47,12 +46,12 @@ def add_metric(
         own_name, own_unit, values = read_metric(store, weights, network, column)
     name, unit = own_name if name is None else name, unit or own_unit
     if name is None:
-        raise InputError("The metric needs a name. Pass one with name.")
+        raise InputError("The metric needs a name. Pass one with `name`.")
     check_name(name, "metric")
     if name in network.weights and not replace:
         raise DatabaseError(
             f"'{graph.name}' has a metric named '{name}' already. "
-            "Choose another --name, or pass --replace."
+            "Choose another `name`, or pass `replace=True`."
         )
     if not network.directed and np.shape(values) == (len(network.tail) // 2,):
         values = np.tile(values, 2)

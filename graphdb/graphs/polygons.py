@@ -10,7 +10,8 @@ import shapely
 from ...algorithms.errors import InputError
 from ..formats.companions import shapefile_parts, suffix
 from ..formats.compression import unpacked
-from ..formats.readers.lines_layer import Layer, read_layer
+from ..formats.readers.gis import read_layer
+from ..formats.readers.layer import Layer
 from ..formats.text import read_text, shown
 from ..network import Network
 from ..reporting import log

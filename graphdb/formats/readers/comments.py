@@ -11,6 +11,9 @@ from ....algorithms.arrays import Floats
 from ...network import Network
 from ..text import read_opening
 
+MEMBER = "roadsep"
+"""The member of a GeoJSON collection that describes the graph."""
+
 OSM_CREDIT = "© OpenStreetMap contributors"
 _CREDITS = {
     r"openstreetmap|geofabrik": OSM_CREDIT,

@@ -28,14 +28,15 @@ def placed(
         geographic = look_like_degrees(network, x, y)
         if geographic:
             log.info(
-                "x and y are taken for longitude and latitude. If they are not, pass --planar."
+                "x and y are taken for longitude and latitude. "
+                "If they are not, pass `geographic=False`."
             )
         elif len(x) and in_range(x, y):
-            log.info("x and y are taken as planar. If they are degrees, pass --geographic.")
+            log.info("x and y are taken as planar. If they are degrees, pass `geographic=True`.")
     if geographic and np.any(outside := (abs(x) > 360) | (abs(y) > 90)):
         node = int(outside.argmax())
         problem = f"({x[node]:.10g}, {y[node]:.10g}) is no longitude and latitude."
-        raise error(node, f"{problem} Swap the two, or pass --planar.")
+        raise error(node, f"{problem} Swap the two, or pass `geographic=False`.")
     return replace(network, x=x, y=y, geographic=geographic, coordinate_scale=None)
 
 

@@ -1,12 +1,15 @@
-"""A table of edges: which columns hold the ends and the metrics."""
+"""A table of edges: its ends and metrics, and which ways each row runs."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
+from ....algorithms.arrays import Flags, Floats, Ints
 from ....algorithms.errors import InputError
+from ...network import Network
 from ...reporting import log
-from ..columns import Table, name_key
+from ..columns import Column, InputTable, name_key
 from ..options import ReadOptions
 from ..text import shown
 from .node_table import NODE_NAMES
@@ -46,24 +49,42 @@ _NO_METRIC = re.compile(
 _READ_ELSEWHERE = re.compile(r"reverse_cost|(x|y|lon|lat)[12]$", re.IGNORECASE)
 EDGE_NAMES = (*(name for pair in _END_NAMES for name in pair), *_METRIC_WORDS, "id", "edge_id")
 
+_FORWARD, _BACKWARD, _BOTH = 1, 2, 3
+_FLAGS = {
+    **dict.fromkeys(("1", "1.0", "true", "t", "yes", "y"), _FORWARD),
+    **dict.fromkeys(("0", "0.0", "false", "f", "no", "n"), _BOTH),
+}
+_ONEWAY = {
+    **_FLAGS,
+    **dict.fromkeys(("-1", "-1.0", "reverse", "tf"), _BACKWARD),
+    **dict.fromkeys(("", "b", "both", "reversible", "alternating"), _BOTH),
+    "ft": _FORWARD,
+}
+_REMEDY = "Give a number, or pass `weight_columns` or `weight_columns=()`."
+_COSTS = ("cost", "reverse_cost")
+_GEPHI_TYPES = {"directed": _FORWARD, "undirected": _BOTH}
+_GEOFABRIK_ONEWAY = {"f": _FORWARD, "t": _BACKWARD, "b": _BOTH}
 
-def end_columns(table: Table, options: ReadOptions, *, is_cedge: bool = False) -> tuple[int, int]:
+
+def end_columns(
+    table: InputTable, options: ReadOptions, *, is_cedge: bool = False
+) -> tuple[int, int]:
     chosen = (options.source_column, options.target_column)
     if chosen[0] is not None and chosen[1] is not None:
         ends = table.named(chosen[0]), table.named(chosen[1])
     elif any(chosen):
-        raise InputError("Name both ends, with --source-column and --target-column.")
+        raise InputError("Name both ends, with `source_column` and `target_column`.")
     else:
         ends = _ends_by_name(table) if table.has_header else _ends_by_place(table, is_cedge)
     if ends[0] == ends[1]:
-        raise InputError("--source-column and --target-column name the same column.")
+        raise InputError("`source_column` and `target_column` name the same column.")
     if all(name is None or str(name).isdecimal() for name in chosen):
         _check_header(table)
     return ends
 
 
 def metric_columns(
-    table: Table, ends: tuple[int, int], options: ReadOptions, *, take_all: bool
+    table: InputTable, ends: tuple[int, int], options: ReadOptions, *, take_all: bool
 ) -> dict[str, int]:
     """The columns that the user names, else those with usual names, else a lone numeric one."""
     if options.weight_columns is not None:
@@ -82,7 +103,7 @@ def metric_columns(
     return _named(table, usual)
 
 
-def tell_unused(table: Table, used: set[int]) -> None:
+def tell_unused(table: InputTable, used: set[int]) -> None:
     unused = [
         shown(name)
         for index, name in enumerate(table.names)
@@ -90,7 +111,7 @@ def tell_unused(table: Table, used: set[int]) -> None:
     ]
     if unused:
         names = ", ".join(unused[:12]) + (" and more" if len(unused) > 12 else "")
-        log.info("Edge columns not kept as metrics: %s. --weight-column keeps one.", names)
+        log.info("Edge columns not kept as metrics: %s. `weight_columns` keeps one.", names)
 
 
 def metric_unit(column_name: str) -> str | None:
@@ -107,23 +128,23 @@ def _usual_name(name: str) -> str | None:
     return f"{word}_{found[2]}" if found[2] else word
 
 
-def _named(table: Table, columns: list[int], *, exact: bool = False) -> dict[str, int]:
+def _named(table: InputTable, columns: list[int], *, exact: bool = False) -> dict[str, int]:
     if not table.has_header:
         return {f"weight_{n + 1}" if n else "weight": index for n, index in enumerate(columns)}
     names = [table.names[i] if exact else _usual_name(table.names[i]) or "" for i in columns]
     if len(set(names)) < len(names):
         twice = next(name for name in names if names.count(name) > 1)
-        raise table.refuse(f"two columns hold {shown(twice)}. Choose one with --weight-column.")
+        raise table.refuse(f"two columns hold {shown(twice)}. Choose one with `weight_columns`.")
     return dict(zip(names, columns, strict=True))
 
 
-def _is_numeric(table: Table, index: int) -> bool:
+def _is_numeric(table: InputTable, index: int) -> bool:
     """By most of its first values, so that a fault is reported and not passed over."""
     column, rows = table.column(index), range(min(table.row_count, 20))
     return 2 * sum(map(column.is_number, rows)) >= len(rows)
 
 
-def _ends_by_name(table: Table) -> tuple[int, int]:
+def _ends_by_name(table: InputTable) -> tuple[int, int]:
     for names in _END_NAMES:
         source, target = (table.find([name]) for name in names)
         if source is not None and target is not None:
@@ -132,13 +153,13 @@ def _ends_by_name(table: Table) -> tuple[int, int]:
         raise table.refuse("this is a table of nodes. Give that of edges; this one is found by it.")
     raise table.refuse(
         f"the columns of an edge's ends are not recognised. {table.listing()} "
-        "Name them with --source-column and --target-column."
+        "Name them with `source_column` and `target_column`."
     )
 
 
-def _ends_by_place(table: Table, is_cedge: bool) -> tuple[int, int]:
+def _ends_by_place(table: InputTable, is_cedge: bool) -> tuple[int, int]:
     if len(table.names) < 2:
-        raise table.error(0, "an edge needs two ends. Check the file, or name its --format.")
+        raise table.error(0, "an edge needs two ends. Check the file, or name its `format`.")
     numbered = len(table.names) > 2 and (is_cedge or _first_is_edge_id(table))
     _check_first_row(table, int(numbered))
     _check_no_counts(table)
@@ -149,7 +170,7 @@ def _ends_by_place(table: Table, is_cedge: bool) -> tuple[int, int]:
     return (1, 2) if numbered else (0, 1)
 
 
-def _first_is_edge_id(table: Table) -> bool:
+def _first_is_edge_id(table: InputTable) -> bool:
     """Edge ids count up, but so may the tails of a path. Then its heads are tails too."""
     first = table.column(0).integer_ids()
     if first is None or len(first) < 3 or np.any(np.diff(first) != 1):
@@ -171,11 +192,11 @@ def _first_is_edge_id(table: Table) -> bool:
         return False
     raise table.refuse(
         "without a header, the first column may be edge ids or nodes. Number the ends, as in "
-        "--source-column 2 --target-column 3."
+        "`source_column=2` and `target_column=3`."
     )
 
 
-def _check_header(table: Table) -> None:
+def _check_header(table: InputTable) -> None:
     """An edge from a to b must not become a header."""
     if not (table.is_text and table.has_header and len(table.names) == 2):
         return
@@ -183,12 +204,12 @@ def _check_header(table: Table) -> None:
         if column.integer_ids() is None and set(table.names) & set(column.codes()[1]):
             raise table.refuse(
                 f"{shown(table.names[0])} and {shown(table.names[1])} may be a header or an edge. "
-                "Give them as --source-column and --target-column if they are a header, or else "
+                "Give them as `source_column` and `target_column` if they are a header, or else "
                 "add the header source,target."
             )
 
 
-def _check_no_counts(table: Table) -> None:
+def _check_no_counts(table: InputTable) -> None:
     """Many programs write the numbers of nodes and edges above an edge list."""
     if table.row_count < 4 or table.column(1).value(0) != str(table.row_count - 1):
         return
@@ -199,11 +220,11 @@ def _check_no_counts(table: Table) -> None:
         raise table.error(
             0,
             f"{source[0]} and {target[0]} may be an edge, or the numbers of nodes and edges. "
-            "Put a # before counts, or else pass --source-column 1 --target-column 2.",
+            "Put a # before counts, or else pass `source_column=1` and `target_column=2`.",
         )
 
 
-def _check_first_row(table: Table, first: int) -> None:
+def _check_first_row(table: InputTable, first: int) -> None:
     """A header with unknown names must not become an edge."""
     if table.row_count < 2:
         return
@@ -216,5 +237,134 @@ def _check_first_row(table: Table, first: int) -> None:
         raise table.error(
             0,
             f"{shown(top[0])} and {shown(top[1])} may be a header or an edge. Give them as "
-            "--source-column and --target-column if they are a header, or else 1 and 2.",
+            "`source_column` and `target_column` if they are a header, or else 1 and 2.",
         )
+
+
+class Edges(NamedTuple):
+    """An edge table with its ends as nodes, and the column of each metric."""
+
+    table: InputTable
+    node_count: int
+    tail: Ints
+    head: Ints
+    metrics: dict[str, int]
+
+
+def to_network(edges: Edges, directed: bool | None, *, pgrouting: bool) -> Network:
+    """The arcs along the rows, then those against them.
+
+    `directed` overrules the columns `directed` and `oneway`. With `pgrouting`, a negative `cost`
+    or `reverse_cost` says that there is no arc that way.
+    """
+    table = edges.table
+    weights = _weights(table, edges.metrics)
+    against = dict(weights)
+    cost, reverse_cost = (table.find([name]) if pgrouting else None for name in _COSTS)
+    if cost is not None and reverse_cost is not None:
+        forward, backward = _weight(table, cost) >= 0, _weight(table, reverse_cost) >= 0
+        for name in weights:
+            reverse = table.find([f"reverse_{table.names[edges.metrics[name]]}"])
+            against[name] = weights[name] if reverse is None else _weight(table, reverse)
+    else:
+        forward, backward = _ways(edges, directed)
+        if cost is not None and "cost" in weights:
+            forward, backward = forward & (weights["cost"] >= 0), backward & (weights["cost"] >= 0)
+    units = {name: metric_unit(table.names[edges.metrics[name]]) for name in weights}
+    dropped = int(np.count_nonzero(~forward & ~backward))
+    network = Network(
+        edges.node_count,
+        np.concatenate([edges.tail[forward], edges.head[backward]]),
+        np.concatenate([edges.head[forward], edges.tail[backward]]),
+        {
+            name: np.concatenate([weights[name][forward], against[name][backward]])
+            for name in weights
+        },
+        {name: unit for name, unit in units.items() if unit},
+        notes={"rows dropped for negative cost both ways": dropped} if dropped else {},
+    )
+    same_weights = all(np.array_equal(weights[name], against[name]) for name in weights)
+    network.directed = not (same_weights and np.array_equal(forward, backward) and backward.any())
+    if directed is False and network.directed:
+        kept = dict(weights=network.weights, units=network.units, notes=network.notes)
+        return Network.from_edges(edges.node_count, network.tail, network.head, **kept)
+    return network
+
+
+def _weights(table: InputTable, metrics: dict[str, int]) -> dict[str, Floats]:
+    """A column that is empty throughout, as GMNS files have many, is no metric."""
+    weights = {}
+    for name, index in metrics.items():
+        column = table.column(index)
+        try:
+            values = column.optional_numbers(f"'{name}'")
+        except InputError as error:
+            raise InputError(str(error).replace("Give a number.", _REMEDY)) from error
+        if not table.row_count or not np.isnan(values).all():
+            column.require(~np.isnan(values), f"'{name}' is {{}}. {_REMEDY}")
+            weights[name] = values
+        else:
+            log.info("%s: '%s' is empty, and is left out.", table.source, name)
+    return weights
+
+
+def _weight(table: InputTable, index: int) -> Floats:
+    return table.column(index).numbers(f"'{table.names[index]}'")
+
+
+def _ways(edges: Edges, directed: bool | None) -> tuple[Flags, Flags]:
+    table = edges.table
+    ways = np.full(table.row_count, _BOTH if directed is False else _FORWARD, np.int8)
+    if directed is None:
+        flag, oneway = table.find(["directed"]), table.find(["oneway"])
+        if flag is not None:
+            ways = _decoded(table.column(flag), _FLAGS | {"": _FORWARD})
+        elif oneway is not None:
+            ways = _oneway(edges, table.column(oneway))
+        elif (kinds := _gephi_ways(table)) is not None:
+            ways = kinds
+        elif (
+            table.row_count and not _has_reverse(edges, np.arange(min(table.row_count, 1000))).any()
+        ):
+            log.info("Each row is one arc. If a row is a two-way road, pass `directed=False`.")
+    return (ways & _FORWARD) > 0, (ways & _BACKWARD) > 0
+
+
+def _gephi_ways(table: InputTable) -> Ints | None:
+    """Elsewhere, a column of this name holds the class of road."""
+    index = table.find(["type"])
+    if index is None or not table.row_count:
+        return None
+    column = table.column(index)
+    return _decoded(column, _GEPHI_TYPES) if column.value(0).lower() in _GEPHI_TYPES else None
+
+
+def _oneway(edges: Edges, column: Column) -> Ints:
+    """OSMnx lists a two-way road once for each way, where other tables list it once."""
+    words = {word.lower() for word in column.codes()[1]}
+    ways = _decoded(column, _GEOFABRIK_ONEWAY if {"b"} < words <= {*"bft"} else _ONEWAY)
+    two_way = np.flatnonzero((ways == _BOTH) & (edges.tail != edges.head))
+    listed_twice = two_way[_has_reverse(edges, two_way)]
+    if 2 * len(listed_twice) > len(two_way):
+        ways[listed_twice] = _FORWARD
+        ways[(ways == _BOTH) & (edges.tail == edges.head)] = _FORWARD
+    return ways
+
+
+def _decoded(column: Column, meanings: dict[str, int]) -> Ints:
+    codes, words = column.codes()
+    ways = np.array([meanings.get(word.strip().lower(), 0) for word in words], np.int8)[codes]
+    problem = (
+        "the direction is {}. Give true or false, or pass `directed=True` or `directed=False`."
+    )
+    column.require(ways > 0, problem)
+    return ways
+
+
+def _has_reverse(edges: Edges, rows: Ints) -> Flags:
+    is_head = np.zeros(edges.node_count, np.bool_)
+    is_head[edges.head[rows]] = True
+    near = is_head[edges.tail]
+    present = np.sort((edges.tail[near].astype(np.int64) << 32) | edges.head[near])
+    wanted = (edges.head[rows].astype(np.int64) << 32) | edges.tail[rows]
+    return np.append(present, -1)[np.searchsorted(present, wanted)] == wanted

@@ -11,10 +11,10 @@ from xml.parsers import expat
 from ....algorithms.errors import InputError
 from ...network import Network
 from ..cells import Cells
-from ..columns import Table
+from ..columns import InputTable
 from ..options import ReadOptions
 from ..text import read_opening, read_text, shown
-from .attributes import from_attributes
+from .tables import from_attributes
 
 # No attribute can have these names, as XML cannot hold the character.
 _OWN_COLUMNS = {"node": ("\1id",), "edge": ("\1source", "\1target")}
@@ -37,7 +37,7 @@ class _Items:
         column += [None] * (len(self.lines) - 1 - len(column))
         column.append(value)
 
-    def table(self, path: Path, own: tuple[str, ...], decimal: str | None) -> Table:
+    def table(self, path: Path, own: tuple[str, ...], decimal: str | None) -> InputTable:
         names = list(dict.fromkeys([*own, *self.values, *self.defaults]))
 
         def error(row: int, problem: str) -> InputError:
@@ -49,7 +49,7 @@ class _Items:
             values += [default] * (len(self.lines) - len(values))
             return Cells.of(values, error, decimal)
 
-        return Table(str(path), names, len(self.lines), column, error)
+        return InputTable(str(path), names, len(self.lines), column, error)
 
 
 class _Document:
@@ -137,7 +137,7 @@ def read(path: Path, options: ReadOptions) -> Network:
     nodes, edges = document.items["node"], document.items["edge"]
     directed = document.directed
     if directed is None:
-        raise InputError.at(path, "there is no <graph> element. Check the file and --format.")
+        raise InputError.at(path, "there is no <graph> element. Check the file and `format`.")
     if set(document.edge_directions.values()) - {directed}:
         flags = (document.edge_directions.get(row, directed) for row in range(len(edges.lines)))
         edges.values["directed"] = [str(flag) for flag in flags]

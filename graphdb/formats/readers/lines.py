@@ -1,6 +1,9 @@
 """Lines in GeoJSON, GeoParquet, a GeoPackage or a Shapefile. They join at shared vertices."""
 
+import re
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,26 +16,39 @@ from ...network import Network
 from ...reporting import log
 from ..options import ReadOptions
 from ..text import shown
+from .comments import MEMBER
 from .degrees import first_given, in_range, placed
-from .lines_exported import restore
-from .lines_layer import Layer, read_layer
-from .lines_oneway import CLOSED, directions, once_each_way
-from .lines_segments import (
+from .gis import read_layer
+from .layer import Layer
+from .segments import (
+    BACKWARD,
+    BOTH,
     FORWARD,
     Metric,
     Segments,
+    chosen_metrics,
+    implied_direction,
     plain_length,
     segment_lengths,
     segment_network,
+    tagged_direction,
 )
 
 _LINE, _POLYGON = shapely.GeometryType.LINESTRING, shapely.GeometryType.POLYGON
+
+CLOSED = 0
+
+_NAMES = ("oneway", "dir_travel")
+_WORDS = {"y": FORWARD, "n": BOTH, "b": BOTH, "both": BOTH, "ft": FORWARD, "tf": BACKWARD}
+_GEOFABRIK = {"f": FORWARD, "t": BACKWARD}
+_ARCGIS = {"n": CLOSED}
+_EMPTY = ("", "none", "null", "nan")
 
 
 def read(path: Path, options: ReadOptions) -> Network:
     """Nodes are numbered as their positions first appear in the file."""
     layer = read_layer(path, "Line", options.layer, options.encoding)
-    if (exported := restore(layer, options)) is not None:
+    if (exported := _exported(layer, options)) is not None:
         return exported
     notes: dict[str, int] = {}
     direction = None if options.directed is False else directions(layer, notes)
@@ -77,7 +93,7 @@ def _choose_lines(layer: Layer, direction: Ints | None, notes: dict[str, int]) -
     points = len(kind) - polygons - int(chosen.sum())
     if not chosen.any():
         problem = f"it has no lines, but {points:,} points and {polygons:,} polygons."
-        raise InputError.at(layer.path, f"{problem} Give the file or --layer that holds the roads.")
+        raise InputError.at(layer.path, f"{problem} Give the file or `layer` that holds the roads.")
     blank = layer.feature_count - len(np.unique(layer.feature))
     dropped = {
         "features dropped: no geometry, or a line of one point": blank,
@@ -171,3 +187,117 @@ def _shared_out(layer: Layer, name: str, feature: Ints) -> Metric:
         return values[feature] * (length / np.bincount(feature, length)[feature])
 
     return metric
+
+
+def directions(layer: Layer, notes: dict[str, int]) -> Ints | None:
+    """Each feature's direction, or None if the layer says nothing of directions."""
+    oneway = _texts(layer, *_NAMES)
+    if oneway is None:
+        return None
+    meanings = _meanings(layer, set(oneway))
+    direction = np.array([meanings.get(word, -1) for word in oneway], np.int8)
+    if unknown := [word for word in oneway if word not in meanings and word not in _EMPTY]:
+        notes["features whose oneway value is unknown and was ignored"] = len(unknown)
+        message = "%s: %d oneway values such as '%s' are unknown, and were ignored."
+        log.warning(message, layer.path.name, len(unknown), unknown[0])
+    if np.any(open_question := direction < 0):
+        blank = [""] * layer.feature_count
+        highway, junction = (_texts(layer, name) or blank for name in ("highway", "junction"))
+        implied = np.array(list(map(implied_direction, highway, junction)), np.int8)
+        direction[open_question] = implied[open_question]
+    return direction
+
+
+def once_each_way(u: Ints, v: Ints, direction: Ints) -> Ints:
+    """OSMnx draws each two-way road twice, once each way. Then a segment is one arc, not two."""
+    two_way = np.flatnonzero(direction == BOTH)
+    u, v = u[two_way].astype(np.int64), v[two_way].astype(np.int64)
+    has_twin = np.isin(v << 32 | u, u << 32 | v)
+    if 2 * has_twin.sum() > len(two_way):
+        direction[two_way[has_twin]] = FORWARD
+    return direction
+
+
+def _meanings(layer: Layer, words: set[str]) -> dict[str, int]:
+    meanings = _WORDS | {word: way for word in words if (way := tagged_direction(word))}
+    if words & {"ft", "tf"}:
+        meanings |= _ARCGIS
+    if words & {"f", "t"}:
+        if "b" not in words and layer.find("fclass", "dir_travel") is None:
+            raise InputError.at(
+                layer.path,
+                "in its oneway attribute, T and F may mean true and false, or backward and "
+                "forward. Change them to yes, no and -1, or pass `directed=False`.",
+            )
+        meanings |= _GEOFABRIK
+    return meanings
+
+
+def _texts(layer: Layer, *names: str) -> list[str] | None:
+    """An attribute in lower case. GDAL's OSM driver puts most tags into `other_tags`."""
+    if name := layer.find(*names):
+        return list(map(_text, layer.column(name)))
+    if name := layer.find("other_tags"):
+        tag = re.compile(f'"{names[0]}"=>"([^"]*)"')
+        return [_text(next(iter(tag.findall(str(tags))), "")) for tags in layer.column(name)]
+    return None
+
+
+def _text(value: Any) -> str:
+    return str(value).strip().lower().removesuffix(".0")
+
+
+def _exported(layer: Layer, options: ReadOptions) -> Network | None:
+    """The exported graph; None for any other file, or for one whose features were edited."""
+    if MEMBER not in layer.members:
+        return None
+    try:
+        network = _exported_network(layer, layer.members[MEMBER], options.directed)
+    except (LookupError, TypeError, ValueError, OverflowError, AttributeError, InputError):
+        log.warning("%s was edited since its export, and is read as plain lines.", layer.path.name)
+        return None
+    weights = chosen_metrics(layer.path, network.weights, options)
+    return replace(
+        network,
+        weights=weights,
+        units={name: unit for name, unit in network.units.items() if name in weights},
+        geographic=network.geographic if options.geographic is None else options.geographic,
+    )
+
+
+def _exported_network(layer: Layer, graph: dict[str, Any], directed: bool | None) -> Network:
+    """A line is an arc from its first to its last point, and a point is a node without arcs."""
+    position, part = shapely.get_coordinates(layer.parts, return_index=True)
+    size = np.bincount(layer.feature[part], minlength=layer.feature_count)
+    # A line has two points, or four in two parts if it is cut at the antimeridian.
+    is_arc, parts = size > 1, np.bincount(layer.feature, minlength=layer.feature_count)
+    if np.any(size != np.where(is_arc, 2 * parts, 1)) or np.any(parts > 2):
+        raise ValueError
+    last = np.cumsum(size) - 1
+    position = position[np.concatenate([last - size + 1, last])]
+
+    def at_ends(tail_name: str, head_name: str, dtype: Any) -> Any:
+        return np.array(layer.column(tail_name) + layer.column(head_name), dtype)
+
+    _, first, node = np.unique(at_ends("tail", "head", np.int64), True, True)
+    if not np.array_equal(position[first][node], position):
+        raise ValueError
+    tail, head = node.reshape(2, -1)[:, is_arc]
+    metrics = {name: np.array(layer.column(name), float)[is_arc] for name in graph["metrics"]}
+    weighted = graph["node_weights"]
+    build = Network if (graph["directed"] if directed is None else directed) else Network.from_edges
+    return build(
+        len(first),
+        tail,
+        head,
+        weights=metrics,
+        units={name: str(unit) for name, unit in graph["metrics"].items() if unit},
+        x=position[first, 0],
+        y=position[first, 1],
+        geographic=graph["coordinates"] == "geographic",
+        coordinate_scale=graph["coordinate_scale"] and float(graph["coordinate_scale"]),
+        crs=graph["crs"] and str(graph["crs"]),
+        source_id=at_ends("source", "target", object if graph["text_ids"] else np.int64)[first],
+        node_weight=at_ends("source_weight", "target_weight", float)[first] if weighted else None,
+        attribution=graph["attribution"] and str(graph["attribution"]),
+    )

@@ -1,18 +1,22 @@
-"""A table of nodes: which columns hold ids and positions."""
+"""A table of nodes, and the way from the ids in tables to nodes numbered from 0."""
 
+import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ....algorithms.arrays import Floats
+from ....algorithms.arrays import Floats, Ints
 from ...reporting import log
-from ..columns import Table, name_key
+from ..columns import MISSING_WORDS, SPREADSHEET_ERROR, Column, InputTable, name_key
 from ..compression import read_head, unpacked
 from ..delimited import read_table
 from ..options import ReadOptions
+from ..text import shown
 
 ID_NAMES = ("node_id", "id", "osmid", "node", "source_id", "vertex_id", "vertex", "nid", "gid")
 _DEGREE_NAMES = (("longitude", "lon", "lng", "long"), ("latitude", "lat"))
@@ -30,6 +34,11 @@ NODE_NAMES = (
     *_POINT_NAMES,
 )
 
+_ROUNDED = re.compile(r"^-?\d[.,]\d+[eE]\+\d+$", re.MULTILINE)
+_SPOILT = re.compile(f"^(?:{SPREADSHEET_ERROR.pattern})$", re.MULTILINE)
+_TYPOGRAPHY = str.maketrans("‘’“”–—", "''\"\"--")
+_NOT_INTEGER = re.compile(r"^(?![+-]?\d+(?:\.0)?$).+", re.MULTILINE)
+
 
 class NodeColumns(NamedTuple):
     """Column numbers. With `x` alone, that column holds points as WKT or hexadecimal WKB."""
@@ -41,7 +50,7 @@ class NodeColumns(NamedTuple):
 
 
 @contextmanager
-def open_table(path: Path, known: Iterable[str], options: ReadOptions) -> Iterator[Table]:
+def open_table(path: Path, known: Iterable[str], options: ReadOptions) -> Iterator[InputTable]:
     """A table of text or Parquet."""
     if read_head(path, 4) == b"PAR1":
         from ..frames import parquet_table
@@ -55,7 +64,7 @@ def open_table(path: Path, known: Iterable[str], options: ReadOptions) -> Iterat
     yield read_table(path, names, encoding=options.encoding, decimal=options.decimal)
 
 
-def node_columns(table: Table, options: ReadOptions, *, has_ids: bool = True) -> NodeColumns:
+def node_columns(table: InputTable, options: ReadOptions, *, has_ids: bool = True) -> NodeColumns:
     """The columns chosen or recognised. Without a header: the id if `has_ids`, then x and y."""
     usual = _by_name(table) if table.has_header else _by_place(table, has_ids)
     chosen = (options.id_column, options.x_column, options.y_column)
@@ -64,22 +73,22 @@ def node_columns(table: Table, options: ReadOptions, *, has_ids: bool = True) ->
         for name, found in zip(chosen, usual, strict=True)
     )
     if (options.x_column or options.y_column) and (x is None or y is None):
-        raise table.refuse("name both coordinates, with --x-column and --y-column.")
+        raise table.refuse("name both coordinates, with `x_column` and `y_column`.")
     if not table.has_header and not any(chosen) and id is not None and x is not None:
         log.info("%s has no header; its columns are taken for id, x and y.", table.source)
     return NodeColumns(id, x, y, None if x is None else _kind_by_name(table.names[x]))
 
 
-def node_positions(table: Table, columns: NodeColumns) -> tuple[Floats, Floats]:
+def node_positions(table: InputTable, columns: NodeColumns) -> tuple[Floats, Floats]:
     if columns.x is None:
-        remedy = "Name them with --x-column and --y-column."
+        remedy = "Name them with `x_column` and `y_column`."
         raise table.refuse(f"no columns of coordinates are recognised. {table.listing()} {remedy}")
     if columns.y is None:
         return _points(table, columns.x)
     return table.column(columns.x).coordinates(), table.column(columns.y).coordinates()
 
 
-def _by_name(table: Table) -> tuple[int | None, int | None, int | None]:
+def _by_name(table: InputTable) -> tuple[int | None, int | None, int | None]:
     id = table.find(ID_NAMES)
     if id is None and table.names[:1] in ([""], ["Unnamed: 0"], ["index"]):
         id = 0  # The index of a DataFrame.
@@ -90,7 +99,7 @@ def _by_name(table: Table) -> tuple[int | None, int | None, int | None]:
     return id, table.find(_POINT_NAMES), None
 
 
-def _by_place(table: Table, has_ids: bool) -> tuple[int | None, int | None, int | None]:
+def _by_place(table: InputTable, has_ids: bool) -> tuple[int | None, int | None, int | None]:
     if len(table.names) == 1:
         return 0, None, None
     return (0, 1, 2) if has_ids and len(table.names) > 2 else (None, 0, 1)
@@ -101,7 +110,7 @@ def _kind_by_name(x_name: str) -> bool | None:
     return kinds.get(name_key(x_name))
 
 
-def _points(table: Table, index: int) -> tuple[Floats, Floats]:
+def _points(table: InputTable, index: int) -> tuple[Floats, Floats]:
     import shapely
 
     column = table.column(index)
@@ -109,8 +118,145 @@ def _points(table: Table, index: int) -> tuple[Floats, Floats]:
     is_text = not len(labels) or "(" in labels[0]
     points = (shapely.from_wkt if is_text else shapely.from_wkb)(labels, on_invalid="ignore")
     good = (shapely.get_type_id(points) == 0) & ~shapely.is_empty(points)
-    problem = "the geometry is {}. Give a point, or pass --no-coordinates."
+    problem = "the geometry is {}. Give a point, or pass `no_coordinates=True`."
     column.require(good, problem)
     x, y = shapely.get_x(points), shapely.get_y(points)
     column.require(np.isfinite(x) & np.isfinite(y), problem)
     return x, y
+
+
+class Numbering(NamedTuple):
+    """The distinct ids, and for each column the number of each row's id."""
+
+    ids: NDArray[Any]
+    nodes: list[Ints]
+
+
+def number_nodes(columns: list[Column], *, listed: bool) -> Numbering:
+    """Number the ids of some columns, the last two an edge's ends. They are integers or all text.
+
+    If the first column has `listed` the nodes, they keep its order. Otherwise integers are sorted,
+    so that dense ids keep their order, and text ids come as they first appear.
+    """
+    integers = _all_integers(columns)
+    if integers is not None:
+        return _number_integers(integers, listed)
+    both = columns[-2].followed_by(columns[-1])
+    ids, nodes = _number_labels(columns if both is None else [*columns[:-2], both])
+    return Numbering(ids, nodes if both is None else [*nodes[:-1], *np.split(nodes[-1], 2)])
+
+
+def _number_labels(columns: list[Column]) -> Numbering:
+    import pandas as pd
+
+    coded = [column.codes() for column in columns]
+    for column, (codes, distinct) in zip(columns, coded, strict=True):
+        _check_labels(column, codes, distinct)
+    if len(coded) == 1:
+        ids, nodes = coded[0][1], [coded[0][0]]
+    else:
+        numbers, ids = pd.factorize(np.concatenate([distinct for _, distinct in coded]))
+        parts = _split(numbers, [distinct for _, distinct in coded])
+        nodes = [part[codes] for part, (codes, _) in zip(parts, coded, strict=True)]
+    _warn_of_lookalikes(ids, columns, coded)
+    return Numbering(ids, nodes)
+
+
+def rows_of_ids(column: Column, ids: NDArray[Any]) -> Ints:
+    """The row that holds each id, or -1."""
+    import pandas as pd
+
+    own = None if ids.dtype == object else column.integer_ids()
+    if own is None:
+        codes, distinct = column.codes()
+        _check_labels(column, codes, distinct)
+        own, ids = distinct[codes], ids.astype(str).astype(object)
+    index = pd.Index(own)
+    column.require(~index.duplicated(), "node {} is listed twice. Remove one row.")
+    return index.get_indexer(pd.Index(ids))
+
+
+def _all_integers(columns: list[Column]) -> list[Ints] | None:
+    integers = []
+    for column in columns:
+        if (ids := column.integer_ids()) is None:
+            return None
+        integers.append(ids)
+    return integers
+
+
+def _number_integers(columns: list[Ints], listed: bool) -> Numbering:
+    import pandas as pd
+
+    values = np.concatenate(columns)
+    low, high = (int(values.min()), int(values.max())) if len(values) else (0, -1)
+    dense = high - low < 2 * len(values)
+    if dense and listed:
+        dense = np.array_equal(columns[0] - low, np.arange(len(columns[0])))
+    if dense:
+        values -= low
+        present = np.zeros(high - low + 1, np.bool_)
+        present[values] = True
+        numbers, ids = (
+            (np.cumsum(present, dtype=np.int32) - 1)[values],
+            np.flatnonzero(present) + low,
+        )
+    else:
+        numbers, ids = pd.factorize(values, sort=not listed)
+    return Numbering(ids, _split(numbers, columns))
+
+
+def _split(numbers: Ints, columns: list[NDArray[Any]]) -> list[Ints]:
+    ends = np.cumsum([len(column) for column in columns])
+    return np.split(numbers.astype(np.int32, copy=False), ends[:-1])
+
+
+def _warn_of_lookalikes(
+    ids: NDArray[Any], columns: list[Column], coded: list[tuple[Ints, NDArray[Any]]]
+) -> None:
+    """Ids that differ only as typing varies stay apart, which may not be what was meant."""
+    import pandas as pd
+
+    joined = "\0".join(ids.tolist()) + "\0"
+    folded = unicodedata.normalize("NFKC", joined).translate(_TYPOGRAPHY).casefold()
+    folded = folded.replace(".\0", "\0").replace("  ", " ")
+    if folded == joined:
+        return
+    keys = pd.Index(folded.split("\0")[:-1], dtype=object)
+    if not len(repeats := np.flatnonzero(keys.duplicated())):
+        return
+    first, second = ids[keys == keys[repeats[0]]][:2]
+    problem = (
+        f"{shown(second)} and {shown(first)} are different nodes, though they differ only in case, "
+        f"spacing or punctuation ({len(repeats):,} such ids in all)."
+    )
+    for column, (codes, distinct) in zip(columns, coded, strict=True):
+        if (rows := (distinct == second)[codes]).any():
+            log.warning("%s", column.error(int(rows.argmax()), problem))
+            return
+
+
+def _check_labels(column: Column, codes: Ints, distinct: NDArray[Any]) -> None:
+    """Text among numeric ids is more often a fault than a name."""
+    lines = "\n".join(distinct.tolist())
+    if "\n\n" in f"\n{lines}\n":
+        column.require((distinct != "")[codes], "the node is {}. Give its id.")
+    if "+" in lines and (rounded := _ROUNDED.search(lines)):
+        problem = "the id {} was rounded, as spreadsheets do. Export the ids as text or integers."
+        column.require((distinct != rounded[0])[codes], problem)
+    if "#" in lines and (spoilt := _SPOILT.search(lines)):
+        problem = "the node is {}, a spreadsheet's error. Give its id, or drop the row."
+        column.require((distinct != spoilt[0])[codes], problem)
+    sample = distinct[:: len(distinct) // 1000 + 1]
+    if 4 * len(_NOT_INTEGER.findall("\n".join(sample))) > 3 * len(sample):
+        return
+    odd = _NOT_INTEGER.findall(lines)
+    if 0 < 2 * len(odd) <= len(distinct):
+        missing = [label for label in odd if label.lower() in (*MISSING_WORDS, "total", "sum")]
+        row = int((distinct == (missing or odd)[0])[codes].argmax())
+        if missing:
+            raise column.error(
+                row, f"the node is {shown(missing[0])}. Give its id, or drop the row."
+            )
+        problem = f"the id {shown(odd[0])} is not an integer, unlike most. All are read as text."
+        log.warning("%s", column.error(row, problem))

@@ -1,26 +1,43 @@
-"""What the formats share that number their nodes from 1 and count them in a header."""
+"""The formats that number their nodes from 1 and count them in a header.
+
+They are the `.gr` files of the 9th DIMACS challenge and of PACE, METIS graphs (which the 10th
+DIMACS challenge and KaHIP use too), and Matrix Market.
+"""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice, takewhile
 from pathlib import Path
 
 import numpy as np
 
-from ....algorithms.arrays import Ints
+from ....algorithms.arrays import Floats, Ints
 from ....algorithms.errors import InputError
 from ....algorithms.graph import MAX_ARCS, MAX_NODES
+from ...network import Network
 from ...reporting import log
-from ..cells import Cells
+from ..cells import Cells, TextRows, every
+from ..companions import dimacs_metric, dimacs_parts
+from ..edges import is_mirrored
 from ..options import ReadOptions
-from ..rows import Rows
+from ..registry import FORMATS
 from ..text import read_opening, read_text, shown
+from .comments import declarations, declared_metric
 
 # Nodes without arcs take no room in a file, so a small file could ask for any amount of memory.
 _UNUSED_NODE_LIMIT = 20_000_000
 _OPENING_SIZES = (1 << 16, 1 << 24)
 _TITLE = re.compile(r"(?!p\s|[aev]\s+\d|\d+\s+\d).*[^\W\d_]{2}", re.IGNORECASE)
 _MOST_TITLES = 10
+
+DIMACS_COMMENTS = b"cC#%"
+
+_METIS_COMMENTS = b"%#"
+_METIS_HEADER = r"(\d+) (\d+)(?: ([01]{1,3})(?: (\d{1,4}))?)?"
+
+MATRIX_MARKET_BANNER = re.compile(FORMATS["matrix-market"].opening or "")
+_VALUES_PER_ENTRY = {"pattern": 0, "integer": 1, "real": 1, "double": 1, "complex": 2}
+_SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
 
 
 @dataclass(frozen=True)
@@ -50,10 +67,10 @@ class Header:
             return cls(path, options, 1, [])
         return cls(path, options, opening.count("\n", 0, found.start()) + 1, found[1].split())
 
-    def rows(self, *, inclusive: bool = False) -> Rows:
+    def rows(self, *, inclusive: bool = False) -> TextRows:
         """The lines below the header, comments and empty ones too."""
         text = read_text(self.path, self.options.encoding)
-        return Rows.scan(text, decimal=self.options.decimal)[self.line - inclusive :]
+        return TextRows.scan(text, decimal=self.options.decimal)[self.line - inclusive :]
 
     def error(self, problem: str) -> InputError:
         return InputError.at(self.path, problem, self.line)
@@ -65,7 +82,7 @@ class Header:
         if found is None:
             instead = shown(text) if text else "only comments"
             raise self.error(
-                f"expected the header '{form}', not {instead}. Check the file and --format."
+                f"expected the header '{form}', not {instead}. Check the file and `format`."
             )
         return [int((number or "0")[:40]) for number in found.groups()]
 
@@ -102,3 +119,236 @@ def nodes_from_one(cells: Cells, node_count: int) -> Ints:
 
 def ids_from_one(node_count: int) -> Ints:
     return np.arange(1, node_count + 1)
+
+
+def read_dimacs(path: Path, options: ReadOptions) -> Network:
+    """Read a graph, with the metrics of the files beside it that hold the same arcs."""
+    network = _read_dimacs_alone(path, options)
+    for sibling in dimacs_parts(path).values():
+        try:
+            other = _read_dimacs_alone(sibling, options)
+        except InputError as error:
+            raise InputError(f"{error} (It is read for the metric that it adds.)") from error
+        if not _same_arcs(network, other):
+            log.warning("%s has other arcs than %s, and is left out.", sibling, path.name)
+            continue
+        network.directed |= other.directed
+        for metric in other.weights.keys() - network.weights.keys():
+            network.weights[metric] = other.weights[metric]
+            network.units |= other.units
+            log.info("The metric %s is from %s.", metric, sibling.name)
+    return network
+
+
+def read_pace(path: Path, options: ReadOptions) -> Network:
+    header = Header.read(path, options, DIMACS_COMMENTS)
+    node_count, edge_count = header.counts(r"p [a-z]+ (\d+) (\d+)", "p tw NODES EDGES")
+    header.check_claims(node_count, edge_count)
+    edges = header.rows().without_comments(DIMACS_COMMENTS)
+    edges.require(edges.width == 2, "two nodes")
+    header.check_count(edge_count, len(edges), "edges")
+    u, v = (nodes_from_one(edges.column(index), node_count) for index in (0, 1))
+    return Network.from_edges(node_count, u, v, source_id=ids_from_one(node_count))
+
+
+def _read_dimacs_alone(path: Path, options: ReadOptions) -> Network:
+    header = Header.read(path, options, DIMACS_COMMENTS)
+    node_count, arc_count = header.counts(r"p (?:sp|edge|col) (\d+) (\d+)", "p sp NODES ARCS")
+    header.check_claims(node_count, arc_count)
+    arcs = header.rows().without_comments(DIMACS_COMMENTS)
+    directed = header.words[1].lower() == "sp"
+    letter, form = (b"aA", "a TAIL HEAD WEIGHT") if directed else (b"eE", "e NODE NODE")
+    weighted = np.count_nonzero(arcs.width == 4) * 2 >= len(arcs)
+    arcs.require(arcs.begin_with(letter) & (arcs.width == 3 + weighted), f"'{form}'")
+    header.check_count(arc_count, len(arcs), "arcs")
+    tail, head = (nodes_from_one(arcs.column(index), node_count) for index in (1, 2))
+    declared, fields = declarations(path), {}
+    if weighted:
+        weight = arcs.column(3).numbers("the weight")
+        if declared.get("weights") != "none" or np.any(weight != 1):
+            fields = declared_metric(declared, dimacs_metric(path), weight)
+    build = Network if directed else Network.from_edges
+    network = build(node_count, tail, head, source_id=ids_from_one(node_count), **fields)
+    if declared.get("directed") == "false":
+        # The file may have been edited since it was exported.
+        network.directed = not is_mirrored(replace(network, directed=False))
+    return network
+
+
+def _same_arcs(one: Network, other: Network) -> bool:
+    return (
+        one.node_count == other.node_count
+        and np.array_equal(one.tail, other.tail)
+        and np.array_equal(one.head, other.head)
+    )
+
+
+def read_metis(path: Path, options: ReadOptions) -> Network:
+    """Each line lists one node: its size and weights if `fmt` says so, then its neighbours."""
+    header = Header.read(path, options, _METIS_COMMENTS)
+    node_count, edge_count, fmt, ncon = header.counts(_METIS_HEADER, "NODES EDGES [FMT [NCON]]")
+    header.check_claims(node_count, 2 * edge_count)
+    has_sizes, has_node_weights, has_weights = (int(digit) for digit in f"{fmt:03}")
+    lead = has_sizes + has_node_weights * max(ncon, 1)
+    nodes = _node_rows(header.rows(), node_count, may_be_empty=lead == 0)
+    header.check_count(node_count, len(nodes), "lines of nodes")
+    step = 1 + has_weights
+    if fmt in (100, 101) and nodes.width.sum() == 2 * step * edge_count:
+        lead = has_sizes = 0  # DIMACS 10 marks a graph with loops or parallel edges by fmt 100.
+    listed = nodes.width - lead
+    nodes.require((listed >= 0) & (listed % step == 0), _line_form(lead, has_weights))
+    tail = np.repeat(np.arange(node_count, dtype=np.int32), listed // step)
+    head, weight = _neighbours(nodes, lead, has_weights, node_count)
+    loops = int(np.count_nonzero(tail == head))
+    _check_symmetry(nodes, tail, head)
+    if 2 * edge_count not in (len(tail), len(tail) + loops):
+        header.check_count(edge_count, (len(tail) + loops) // 2, "edges")
+    node_weight = nodes.column(has_sizes).numbers("the node weight") if has_node_weights else None
+    unused = node_count * (lead - has_node_weights)
+    network = Network(
+        node_count,
+        tail,
+        head,
+        source_id=ids_from_one(node_count),
+        node_weight=node_weight,
+        notes={"node sizes and further node weights dropped": unused} if unused else {},
+        **({} if weight is None else declared_metric(declarations(path), "weight", weight)),
+    )
+    return _as_edges(network)
+
+
+def _node_rows(rows: TextRows, node_count: int, *, may_be_empty: bool) -> TextRows:
+    """An empty line is a node without neighbours, unless the nodes are complete without those."""
+    nodes = rows[~rows.begin_with(_METIS_COMMENTS)]
+    filled = np.flatnonzero(nodes.width)
+    if len(filled) == node_count or not may_be_empty:
+        nodes = nodes[filled]
+    elif len(nodes) > node_count:
+        nodes = nodes[: max(node_count, int(filled.max(initial=-1)) + 1)]
+    elif len(nodes) == node_count - 1:
+        # The last node has no neighbours, and no line feed ends its empty line.
+        start = np.append(nodes.start, len(rows.text.data) - 1)
+        width = np.append(nodes.width, np.int32(0))
+        nodes = TextRows(rows.text, rows.delimiter, start, width, rows.notation)
+    return nodes
+
+
+def _line_form(lead: int, has_weights: int) -> str:
+    own = f"{lead} values of the node, then " if lead else ""
+    return f"{own}{'pairs of neighbour and weight' if has_weights else 'neighbours'}, as fmt says"
+
+
+def _neighbours(
+    nodes: TextRows, lead: int, has_weights: int, node_count: int
+) -> tuple[Ints, Floats | None]:
+    cells = nodes.cells(lead)
+    if not has_weights:
+        return nodes_from_one(cells, node_count), None
+    head = nodes_from_one(every(cells, slice(0, None, 2)), node_count)
+    return head, every(cells, slice(1, None, 2)).numbers("the weight")
+
+
+def _check_symmetry(nodes: TextRows, tail: Ints, head: Ints) -> None:
+    """An edge listed at one end only is how a lost or added line shows."""
+    up, down = _pairs(tail, head)[tail < head], _pairs(head, tail)[tail > head]
+    up.sort()
+    down.sort()
+    if np.array_equal(up, down):
+        return
+    common = min(len(up), len(down))
+    at = int(np.append(up[:common] != down[:common], True).argmax())
+    from_lower = at < len(up) and (at == len(down) or up[at] < down[at])
+    low, high = divmod(int(up[at] if from_lower else down[at]), 1 << 32)
+    node, other = (low, high) if from_lower else (high, low)
+    raise nodes.error(
+        node,
+        f"node {node + 1} lists node {other + 1}, which does not list it in return. "
+        "List each edge at both ends, and check fmt and for a missing or extra line.",
+    )
+
+
+def _as_edges(network: Network) -> Network:
+    """Put the arcs in the order of an undirected graph, unless the two ways differ in weight."""
+    tail, head = network.tail, network.head
+    up, down = np.flatnonzero(tail < head), np.flatnonzero(tail > head)
+    for weight in network.weights.values():
+        forward = up[np.lexsort((weight[up], _pairs(tail, head)[up]))]
+        backward = down[np.lexsort((weight[down], _pairs(head, tail)[down]))]
+        if not np.array_equal(weight[forward], weight[backward]):
+            return network
+    edges = np.flatnonzero(tail <= head)
+    return Network.from_edges(
+        network.node_count,
+        tail[edges],
+        head[edges],
+        weights={name: weight[edges] for name, weight in network.weights.items()},
+        units=network.units,
+        source_id=network.source_id,
+        node_weight=network.node_weight,
+        notes=network.notes,
+    )
+
+
+def _pairs(high: Ints, low: Ints) -> Ints:
+    return (high.astype(np.int64) << 32) | low
+
+
+def read_matrix_market(path: Path, options: ReadOptions) -> Network:
+    """Every stored entry is an arc from its row to its column, an explicit zero too."""
+    field, symmetry = _banner(path, options, "coordinate")
+    header = Header.read(path, options, b"%")
+    node_count, columns, count = header.counts(r"(\d+) (\d+) (\d+)", "ROWS COLUMNS ENTRIES")
+    header.check_claims(node_count, count)
+    if columns != node_count:
+        problem = f"the matrix is {node_count:,} by {columns:,}. A graph's matrix is square."
+        raise header.error(problem)
+    entries = header.rows().without_comments(b"%")
+    values = _VALUES_PER_ENTRY[field]
+    entries.require(entries.width == 2 + values, f"{2 + values} values, as the field is {field}")
+    header.check_count(count, len(entries), "entries")
+    tail, head = (nodes_from_one(entries.column(index), node_count) for index in (0, 1))
+    weighted = values == 1 and symmetry != "skew-symmetric"
+    build = Network if symmetry == "general" else Network.from_edges
+    return build(
+        node_count,
+        tail,
+        head,
+        weights={"weight": entries.column(2).numbers("the value")} if weighted else {},
+        source_id=ids_from_one(node_count),
+        notes={"complex or skew values dropped": count} if values and not weighted else {},
+    )
+
+
+def read_dense_matrix(path: Path, options: ReadOptions) -> tuple[Floats, Floats]:
+    """The first two columns of a dense matrix, which is stored column after column."""
+    _banner(path, options, "array")
+    header = Header.read(path, options, b"%")
+    count, columns = header.counts(r"(\d+) (\d+)", "ROWS COLUMNS")
+    if columns < 2:
+        raise header.error("a matrix of coordinates needs two columns, for x and y.")
+    entries = header.rows().without_comments(b"%")
+    entries.require(entries.width == 1, "one value")
+    header.check_count(count * columns, len(entries), "values")
+    values = entries[: 2 * count].column(0).coordinates()
+    return values[:count], values[count:]
+
+
+def _banner(path: Path, options: ReadOptions, layout: str) -> tuple[str, str]:
+    opening = read_opening(path, options.encoding)
+    found = MATRIX_MARKET_BANNER.search(opening)
+    banner = (opening[found.start() :] if found else opening).lstrip().partition("\n")[0]
+    line = opening.count("\n", 0, opening.index(banner)) + 1
+    words = banner.lower().lstrip("% ").split()
+    if words[:3] == ["matrixmarket", "matrix", "array"] and layout != "array":
+        problem = "this is a dense matrix, as of coordinates. Give the sparse matrix of the graph."
+        raise InputError.at(path, problem, line)
+    if (
+        len(words) != 5
+        or words[:3] != ["matrixmarket", "matrix", layout]
+        or words[3] not in _VALUES_PER_ENTRY
+        or words[4] not in _SYMMETRIES
+    ):
+        form = f"%%MatrixMarket matrix {layout} FIELD SYMMETRY"
+        problem = f"expected '{form}', not {shown(banner)}. Correct the line."
+        raise InputError.at(path, problem, line)
+    return words[3], words[4]

@@ -9,26 +9,25 @@ import pandas as pd
 
 from ....algorithms.errors import InputError
 from ...network import Network
-from ..columns import Column, Table
+from ..columns import Column, InputTable
 from ..frames import frame_table, row_locator, series_column
 from ..options import ReadOptions
-from .attributes import from_attributes
 from .node_table import ID_NAMES
-from .tables import Hints, from_tables
+from .tables import Hints, from_attributes, from_tables
 
 _FILE_OPTIONS = ("format", "coordinates", "profile", "keep_shape_points", "layer", "encoding")
 
 
 def from_object(graph: Any, nodes: Any, options: ReadOptions) -> Network:
     if unusable := [name for name in options.chosen() if name in _FILE_OPTIONS]:
-        raise InputError(f"The option {unusable[0]} is for files. Leave it out, or use ingest.")
+        raise InputError(f"The option `{unusable[0]}` is for files. Leave it out, or use ingest.")
     if isinstance(graph, pd.DataFrame):
         return _from_frames(graph, nodes, options)
     if nodes is not None:
-        raise InputError("nodes goes with a DataFrame of edges. Leave it out.")
+        raise InputError("`nodes` goes with a DataFrame of edges. Leave it out.")
     if isinstance(graph, Network):
         if unusable := set(options.chosen()) - {"geographic", "no_coordinates"}:
-            raise InputError(f"The option {min(unusable)} does not apply to a Network.")
+            raise InputError(f"The option `{min(unusable)}` does not apply to a Network.")
         chosen = graph.geographic if options.geographic is None else options.geographic
         return replace(graph, geographic=chosen)
     libraries = {kind.__module__.partition(".")[0] for kind in type(graph).__mro__}
@@ -47,7 +46,7 @@ def _from_frames(edges: pd.DataFrame, nodes: Any, options: ReadOptions) -> Netwo
     if nodes is None:
         return from_tables(edge_table, None, options, Hints())
     if not isinstance(nodes, pd.DataFrame):
-        raise InputError(f"nodes must be a DataFrame, not a {type(nodes).__name__}.")
+        raise InputError(f"`nodes` must be a DataFrame, not a {type(nodes).__name__}.")
     node_table = frame_table(nodes, "The nodes", options.decimal)
     if node_table.has_header and node_table.find(ID_NAMES) is None and not options.id_column:
         node_table = frame_table(nodes.rename_axis("id"), "The nodes", options.decimal)
@@ -82,7 +81,7 @@ def _of_dicts(items: list[dict[Any, Any]]) -> tuple[list[Any], Callable[[Any], l
     return names, lambda name: [item.get(name) for item in items]
 
 
-def _table(item: str, own: list[Any], names: list[Any], values: Callable[[Any], Any]) -> Table:
+def _table(item: str, own: list[Any], names: list[Any], values: Callable[[Any], Any]) -> InputTable:
     """The graph's `own` columns, then its attributes."""
     error = row_locator("The graph", item)
 
@@ -91,4 +90,4 @@ def _table(item: str, own: list[Any], names: list[Any], values: Callable[[Any], 
         return series_column(pd.Series(chosen), error, ".")
 
     titles = [f"\1{index}" for index in range(len(own))] + [str(name) for name in names]
-    return Table("The graph", titles, len(own[0]), column, error)
+    return InputTable("The graph", titles, len(own[0]), column, error)

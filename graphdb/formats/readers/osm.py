@@ -12,7 +12,9 @@ from ...files import scratch_folder
 from ...network import Network
 from ...reporting import log
 from ..options import ReadOptions
-from .lines_segments import (
+from .osm_scan import SCALE, UNKNOWN, Scan, Ways
+from .osm_tags import Road, classify
+from .segments import (
     FORWARD,
     Segments,
     chosen_metrics,
@@ -20,8 +22,6 @@ from .lines_segments import (
     segment_lengths,
     segment_network,
 )
-from .osm_scan import SCALE, UNKNOWN, Scan, Ways
-from .osm_tags import Road, classify
 
 ATTRIBUTION = "© OpenStreetMap contributors, ODbL 1.0 (openstreetmap.org/copyright)"
 
@@ -128,6 +128,6 @@ def _segments(
 def _no_roads(path: Path, ways: Ways, profile: str) -> InputError:
     if len(ways.id) and profile == "car":
         problem = f"none of its {len(ways.id):,} highway ways is a road for cars."
-        return InputError.at(path, f"{problem} Pass --profile all to read them all.")
+        return InputError.at(path, f'{problem} Pass `profile="all"` to read them all.')
     problem = "it has no way with a highway tag and two nodes."
     return InputError.at(path, f"{problem} Check that it is complete and covers roads.")

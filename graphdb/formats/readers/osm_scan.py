@@ -6,25 +6,29 @@ only those that roads need are kept. So the order of ways and nodes in the file 
 """
 
 import glob
+import mmap
 import os
 import re
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import duckdb
 import numpy as np
 import osmium
 import pandas as pd
+from osmium.filter import KeyFilter, TagFilter
 from osmium.index import create_map
 from osmium.io import File, FileBuffer, Reader
-from osmium.osm import NODE, WAY
+from osmium.osm import NODE, NOTHING, WAY, osm_entity_bits
 
+from .... import sql
 from ....algorithms.arrays import Flags, Ints
 from ....algorithms.errors import InputError, RoadsepError
 from ...storage.connection import open_duckdb
-from .osm_files import as_pbf, highway_filter, pieces
+from ..compression import CHUNK, read_head
+from ..text import marked_encoding, read_opening
 from .osm_tags import KEYS, Tags
 
 SCALE = 10**7
@@ -38,32 +42,18 @@ _ESCAPE = re.compile("%([0-9a-f]+)%")
 _KEYS = f",(?:{'|'.join(KEYS)})=[^,]*"
 _DISK_FULL = re.compile("No space left|File too large|Not enough space|quota exceeded")
 
-# An OPL line is "n7 v1 dV Tkey=value x6.1 y49.6", or "w8 v1 dV Tkey=value Nn7xy,n9xy" for a way.
 _OPL_FORMAT = "opl,add_metadata=version,locations_on_ways=true"
-_OPL = """read_csv($file, delim = ' ', quote = '', escape = '', header = false, auto_detect = false,
-    null_padding = true, max_line_size = 8000000, buffer_size = 8000000, columns = {
-        id: 'text', version: 'text', visible: 'text', tags: 'text', refs: 'text', y: 'text'})"""
-_WAYS = f"""
-    select
-        id[2:]::bigint as id,
-        visible <> 'dV' as deleted,
-        (strlen(refs) - strlen(replace(refs, 'n', '')))::int as size,
-        contains(replace(refs, 'xy', ''), 'x') as located,
-        array_to_string(regexp_extract_all(',' || tags[2:], $keys), '') as tags
-    from {_OPL}"""
-_REFS = f"""
-    select unnest(string_split(regexp_replace(replace(replace(refs[3:], 'xy', ''), ',n', ','),
-        'x[^,]*', '', 'g'), ','))::bigint as id
-    from {_OPL} where refs <> 'N'"""
-_POSITIONS_ON_WAYS = rf"""
-    with found as (select unnest(regexp_extract_all(refs, '-?\d+x[-\d][^,]*')) as text from {_OPL}),
-    parts as (select string_split(replace(text, 'y', 'x'), 'x') as part from found)
-    select part[1]::bigint as id,
-        (part[2]::double * 1e7)::int as x, (part[3]::double * 1e7)::int as y
-    from parts"""
-_NEGATIVE_NODES = f"""
-    select id[2:]::bigint as id, (refs[2:]::double * 1e7)::int as x, (y[2:]::double * 1e7)::int as y
-    from {_OPL} where id like 'n-%' and refs <> 'x'"""
+
+PIECE_BYTES = 1 << 23
+
+_LARGEST_HEADER, _LARGEST_BLOB = 1 << 16, 1 << 25
+# As a history file, since only such a PBF file can mark a way as deleted.
+_SCRATCH_FORMAT = "osh.pbf,add_metadata=false,pbf_compression=none,locations_on_ways=true"
+_COMMON_TAGS = [("highway", "primary"), ("highway", "crossing"), ("natural", "tree")]
+_TEXT_FAULTS = re.compile("encoding|invalid token|declaration not at start")
+_DECLARATION = re.compile(r"""<\?xml(?:[^>]*?encoding\s*=\s*["']([\w.-]+))?[^>]*\?>""")
+_DELETED = re.compile(rb"""<way\s(?=[^>]*\baction=["']delete)[^>]*?\bid=["'](-?\d+)""")
+_OVERPASS_FAILURE = re.compile(rb"<remark>\s*(runtime error[^<]*?)[\s.]*</remark>")
 
 
 class Ways(NamedTuple):
@@ -111,12 +101,18 @@ class Scan:
     def _ways_of(self, piece: bytes, numbers: dict[str, int]) -> tuple[Ints, ...]:
         """The arrays of `Ways`. `numbers` gains the tag sets that are new."""
         self._write_text(piece, WAY)
-        ways = self._query(_WAYS, keys=_KEYS)
+        ways = self._query("osm_ways", keys=_KEYS)
         if ways["located"].any():
-            self._positions_on_ways.append(self._query(_POSITIONS_ON_WAYS))
+            self._positions_on_ways.append(self._query("osm_positions_on_ways"))
         codes, texts = pd.factorize(ways["tags"])
         number = np.array([numbers.setdefault(text, len(numbers)) for text in texts], np.int32)
-        return ways["id"], ways["deleted"], ways["size"], self._query(_REFS)["id"], number[codes]
+        return (
+            ways["id"],
+            ways["deleted"],
+            ways["size"],
+            self._query("osm_way_nodes")["id"],
+            number[codes],
+        )
 
     def _nodes(self, *, negative: bool) -> Iterator[Any]:
         """Batches of ids with coordinates. libosmium's index leaves out negative ids."""
@@ -132,7 +128,7 @@ class Scan:
             index.clear()
             if negative:
                 self._write_text(piece, NODE)
-                yield self._query(_NEGATIVE_NODES)
+                yield self._query("osm_negative_nodes")
         del index
         # libosmium never closes the file, so removing it would not give the space back.
         os.truncate(file, 0)
@@ -144,7 +140,8 @@ class Scan:
         ):
             osmium.apply(reader, highway_filter(), writer)
 
-    def _query(self, query: str, **more: str) -> Any:
+    def _query(self, name: str, **more: str) -> Any:
+        query = sql.query(f"formats/{name}").format(opl=sql.query("formats/opl"))
         with closing(open_duckdb()) as connection:
             parameters = {"file": glob.escape(str(self._text)), **more}
             return connection.execute(query, parameters).fetchnumpy()
@@ -174,3 +171,130 @@ def _explain(text: str, path: Path, folder: Path) -> BaseException:
 def _tags(text: str) -> Tags:
     pairs = (item.split("=") for item in text.split(",")[1:])
     return {key: _ESCAPE.sub(lambda code: chr(int(code[1], 16)), value) for key, value in pairs}
+
+
+def as_pbf(path: Path, folder: Path, encoding: str | None) -> tuple[Path, list[int]]:
+    """The file itself or a copy as PBF, and the ways that an editor has marked for deletion."""
+    start = read_head(path, 4)
+    if not start:
+        raise InputError.at(path, "the file is empty. Fetch or save it again.")
+    if start.startswith(b"\0\0") and marked_encoding(start) is None:
+        with _reader(path, "pbf", NOTHING) as reader:
+            _refuse_history(path, reader)
+        return path, []
+    copy, recoded = folder / "copy.pbf", folder / "copy.osm"
+    is_wide = marked_encoding(start) not in (None, "utf-8")
+    text = _as_utf8(path, recoded, encoding) if is_wide else path
+    try:
+        edited = _convert(text, copy, path)
+    except RuntimeError as error:
+        if is_wide or not _TEXT_FAULTS.search(str(error)):
+            raise
+        text = _as_utf8(path, recoded, encoding)
+        edited = _convert(text, copy, path)
+    with text.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        if failure := _OVERPASS_FAILURE.search(content[-4096:]):
+            problem = f"Overpass stopped early ({failure[1].decode(errors='replace')})."
+            raise InputError.at(path, f"{problem} Query again, for less or with more time.")
+        # JOSM keeps a deleted way in the file, under an attribute that libosmium skips.
+        return copy, list(map(int, _DELETED.findall(content))) if edited else []
+
+
+def pieces(path: Path) -> Iterator[bytes]:
+    """Runs of whole blocks, each a PBF file of its own."""
+    with path.open("rb") as file:
+        header = _block(file)
+        piece = bytearray(header)
+        while block := _block(file):
+            if len(piece) >= PIECE_BYTES and len(piece) > len(header):
+                yield bytes(piece)
+                piece = bytearray(header)
+            piece += block
+        yield bytes(piece)
+
+
+def highway_filter() -> KeyFilter:
+    highways = KeyFilter("highway")
+    highways.enable_for(WAY)
+    return highways
+
+
+def _block(file: BinaryIO) -> bytes:
+    """A length, a BlobHeader and its Blob; nothing at the end of the file."""
+    length = file.read(4)
+    if not length:
+        return b""
+    header_size = int.from_bytes(length, "big")
+    header = file.read(min(header_size, _LARGEST_HEADER))
+    size = _blob_size(header)
+    blob = file.read(min(size, _LARGEST_BLOB))
+    if len(header) < header_size or not 0 < size == len(blob):
+        raise ValueError(f"a block before byte {file.tell():,} is incomplete")
+    return length + header + blob
+
+
+def _blob_size(header: bytes) -> int:
+    """Field 3 of a BlobHeader, whose other fields are byte strings. 0 if it has none."""
+    data = iter(header)
+
+    def varint() -> int:
+        value = 0
+        for index, byte in enumerate(data):
+            value |= (byte & 127) << 7 * index
+            if byte < 128:
+                break
+        return value
+
+    while key := varint():
+        value = varint()
+        if key == 3 << 3:
+            return value
+        for _ in range(min(value, len(header))):
+            next(data, None)
+    return 0
+
+
+def _convert(text: Path, copy: Path, original: Path) -> bool:
+    """Write the nodes and highways of XML as PBF. Returns whether JOSM saved the file."""
+    output = File(copy, _SCRATCH_FORMAT)
+    with (
+        _reader(text, "osm", NODE | WAY) as reader,
+        osmium.SimpleWriter(output, overwrite=True) as writer,
+    ):
+        _refuse_history(original, reader)
+        edited = "JOSM" in reader.header().get("generator")
+        # libosmium holds the GIL. A few objects are let through, so that Ctrl-C is heard.
+        # The iterator does not keep its handlers alive; this list does.
+        handlers = [highway_filter(), writer, TagFilter(*_COMMON_TAGS)]
+        for _ in osmium.OsmFileIterator(reader, *handlers):
+            pass
+    return edited
+
+
+def _as_utf8(path: Path, copy: Path, encoding: str | None) -> Path:
+    """The same lines without the XML declaration. All that is read from them is ASCII."""
+    declaration = _DECLARATION.search(read_opening(path, encoding))
+    declared = declaration[1] if declaration and declaration[1] else "utf-8"
+    chosen = "utf-8"
+    with suppress(LookupError):
+        # Editors leave a declared UTF-16 in place when they save as something else.
+        chosen = declared if "<".encode(declared) == b"<" else chosen
+    chosen = marked_encoding(read_head(path, 8)) or encoding or chosen
+    with (
+        path.open(encoding=chosen, errors="replace") as old,
+        copy.open("w", encoding="utf-8") as new,
+    ):
+        new.write(_DECLARATION.sub("", old.read(CHUNK).lstrip("\ufeff"), count=1))
+        while part := old.read(CHUNK):
+            new.write(part)
+    return copy
+
+
+def _reader(path: Path, format: str, kinds: osm_entity_bits) -> Reader:
+    # An absolute path, since libosmium would take "-" or "http:..." for something else.
+    return Reader(File(path.absolute(), format), kinds)
+
+
+def _refuse_history(path: Path, reader: Reader) -> None:
+    if reader.header().has_multiple_object_versions:
+        raise InputError.at(path, "it holds history or changes, not a map. Use a plain extract.")

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from .lines_segments import BACKWARD, FORWARD, implied_direction, tagged_direction
+from .segments import BACKWARD, FORWARD, implied_direction, tagged_direction
 
 Tags = dict[str, str]
 

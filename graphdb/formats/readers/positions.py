@@ -12,22 +12,25 @@ from ....algorithms.arrays import Floats
 from ....algorithms.errors import InputError
 from ...network import Network
 from ...reporting import log
-from ..columns import Table
+from ..columns import InputTable
 from ..companions import suffix
-from ..detect import MATRIX_MARKET_BANNER
 from ..options import ReadOptions
 from ..text import read_opening
-from . import matrix_market
 from .comments import declarations
 from .degrees import declared_kind, first_given, in_range, node_locator, on_open_sea, placed
-from .dimacs import COMMENT_MARKERS
-from .node_table import NODE_NAMES, node_columns, node_positions, open_table
-from .numbered import Header, nodes_from_one
+from .node_table import NODE_NAMES, node_columns, node_positions, open_table, rows_of_ids
+from .numbered import (
+    DIMACS_COMMENTS,
+    MATRIX_MARKET_BANNER,
+    Header,
+    nodes_from_one,
+    read_dense_matrix,
+)
 
 _MICRODEGREES = 1e6
 _GUESSES = {
-    True: "for millionths of a degree. If they are not, pass --planar",
-    False: "as planar. If they are millionths of a degree, pass --geographic",
+    True: "for millionths of a degree. If they are not, pass `geographic=False`",
+    False: "as planar. If they are millionths of a degree, pass `geographic=True`",
 }
 _UTM_EXTENT = (1e6, 1e7)
 
@@ -45,7 +48,7 @@ def with_positions(network: Network, path: Path, graph_path: Path, options: Read
             log.info("%s: x and y are taken %s.", path.name, _GUESSES[scale == _MICRODEGREES])
         geographic = first_given(geographic, None if scale is None else scale == _MICRODEGREES)
     elif MATRIX_MARKET_BANNER.search(opening):
-        x, y = matrix_market.read_positions(path, options)
+        x, y = read_dense_matrix(path, options)
         _check_length(len(x), network, Header.read(path, options, b"%").error)
         scale = None
     else:
@@ -60,16 +63,16 @@ def with_positions(network: Network, path: Path, graph_path: Path, options: Read
 
 
 def _read_dimacs(path: Path, node_count: int, options: ReadOptions) -> tuple[Floats, Floats]:
-    header = Header.read(path, options, COMMENT_MARKERS)
+    header = Header.read(path, options, DIMACS_COMMENTS)
     has_header = header.words[:1] in (["p"], ["P"])
     if has_header:
         (claimed,) = header.counts(r"p aux sp co (\d+)", "p aux sp co NODES")
         if claimed != node_count:
             raise header.error(
                 f"these are the coordinates of {claimed:,} nodes; the graph has {node_count:,}. "
-                "Pass the right --coordinates, or --no-coordinates."
+                "Pass the right `coordinates`, or `no_coordinates=True`."
             )
-    lines = header.rows(inclusive=not has_header).without_comments(COMMENT_MARKERS)
+    lines = header.rows(inclusive=not has_header).without_comments(DIMACS_COMMENTS)
     lines.require(lines.begin_with(b"vV") & (lines.width == 4), "'v NODE X Y'")
     ids = lines.column(1)
     node = nodes_from_one(ids, node_count)
@@ -78,7 +81,7 @@ def _read_dimacs(path: Path, node_count: int, options: ReadOptions) -> tuple[Flo
     ids.require(row_of[node] == np.arange(len(node)), "node {} is listed twice. Remove one line.")
     if len(node) < node_count:
         problem = f"{len(node):,} of {node_count:,} nodes are listed; node {row_of.argmin() + 1}"
-        remedy = "Check that the file is whole, or pass --no-coordinates."
+        remedy = "Check that the file is whole, or pass `no_coordinates=True`."
         raise lines.text.error(len(lines.text.data) - 1, f"{problem} has no coordinates. {remedy}")
     x, y = (lines.column(index).coordinates()[row_of] for index in (2, 3))
     return x, y
@@ -107,11 +110,9 @@ def _declared_scale(path: Path, declared: dict[str, str]) -> float | None:
 
 
 def _read_table(
-    table: Table, network: Network, is_xyz: bool, options: ReadOptions
+    table: InputTable, network: Network, is_xyz: bool, options: ReadOptions
 ) -> tuple[Floats, Floats, bool | None]:
     """Rows are matched to nodes by id, or else by their order."""
-    from .node_ids import rows_of_ids
-
     if is_xyz:
         has_ids = _counts_up(table) and len(table.column(2).codes()[1]) > 1
     else:
@@ -125,11 +126,11 @@ def _read_table(
     rows = rows_of_ids(table.column(columns.id), network.ids())
     if np.any(rows < 0):
         problem = f"node {network.ids()[rows.argmin()]} has no coordinates."
-        raise table.refuse(f"{problem} Add it, or pass --no-coordinates.")
+        raise table.refuse(f"{problem} Add it, or pass `no_coordinates=True`.")
     return x[rows], y[rows], columns.geographic
 
 
-def _counts_up(table: Table) -> bool:
+def _counts_up(table: InputTable) -> bool:
     """Whether the first column holds consecutive integers, in any order."""
     ids = table.column(0).integer_ids() if len(table.names) > 2 else None
     return ids is not None and bool(np.all(np.diff(np.sort(ids)) == 1))
@@ -139,5 +140,5 @@ def _check_length(count: int, network: Network, error: Callable[[str], InputErro
     if count != network.node_count:
         raise error(
             f"it holds {count:,} positions, but the graph has {network.node_count:,} nodes. Check "
-            "that it is whole, or pass the right --coordinates, or --no-coordinates."
+            "that it is whole, or pass the right `coordinates`, or `no_coordinates=True`."
         )

@@ -93,7 +93,7 @@ def _metrics(vectors: dict[str, Path], arc_count: int) -> dict[str, Floats]:
 def _coordinate(path: Path, vectors: dict[str, Path], name: str, node_count: int) -> Floats:
     if name not in vectors:
         raise InputError.at(
-            path, f"the vector '{name}' is missing. Add it, or pass --no-coordinates."
+            path, f"the vector '{name}' is missing. Add it, or pass `no_coordinates=True`."
         )
     values = read_vector(vectors[name], "<f4")
     if len(values) != node_count:
@@ -101,5 +101,5 @@ def _coordinate(path: Path, vectors: dict[str, Path], name: str, node_count: int
         raise InputError.at(vectors[name], f"{problem} Check that the file is whole.")
     if np.any(bad := ~np.isfinite(values)):
         problem = f"entry {bad.argmax()} is {values[bad.argmax()]}."
-        raise InputError.at(vectors[name], f"{problem} Correct it, or pass --no-coordinates.")
+        raise InputError.at(vectors[name], f"{problem} Correct it, or pass `no_coordinates=True`.")
     return values.astype(np.float64)

@@ -1,22 +1,30 @@
-"""A network from a table of edges, and perhaps one of nodes."""
+"""A network from tables of edges and nodes, or from the attributes of a graph."""
 
+from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ....algorithms.arrays import Floats, Ints
 from ...network import Network
 from ...reporting import log
-from ..columns import Column, Table, name_key
+from ..columns import Column, InputTable, name_key
 from ..options import ReadOptions
-from .comments import OSM_CREDIT, restore
+from .comments import OSM_CREDIT, json_object, restore
 from .degrees import declared_kind, first_given, node_locator, placed, system_has_degrees
-from .directions import Edges, to_network
-from .edge_table import EDGE_NAMES, end_columns, metric_columns, tell_unused
-from .node_ids import Numbering, number_nodes
-from .node_table import NODE_NAMES, NodeColumns, node_columns, node_positions, open_table
+from .edge_table import EDGE_NAMES, Edges, end_columns, metric_columns, tell_unused, to_network
+from .node_table import (
+    NODE_NAMES,
+    NodeColumns,
+    Numbering,
+    node_columns,
+    node_positions,
+    number_nodes,
+    open_table,
+)
 
 _END_POSITIONS = (
     ("x1", "y1", "x2", "y2"),
@@ -29,6 +37,8 @@ _END_POSITIONS = (
 )
 _CEDGE_NAMES = ["id", "u", "v", "length"]
 _OSMNX_UNITS = {"length": "m", "travel_time": "s"}
+
+_ID_ATTRIBUTES = ("source_id", "_nx_name", "name", "osmid", "id")
 
 
 @dataclass(frozen=True)
@@ -61,7 +71,9 @@ def read(path: Path, options: ReadOptions) -> Network:
         return from_tables(edges, nodes, options, Hints(directed=False, ends=ends))
 
 
-def from_tables(edges: Table, nodes: Table | None, options: ReadOptions, hints: Hints) -> Network:
+def from_tables(
+    edges: InputTable, nodes: InputTable | None, options: ReadOptions, hints: Hints
+) -> Network:
     ends = hints.ends or end_columns(edges, options)
     columns = None if nodes is None else _node_columns(nodes, options, hints)
     numbering, node_rows = _numbered([edges.column(end) for end in ends], nodes, columns, options)
@@ -91,19 +103,19 @@ def from_tables(edges: Table, nodes: Table | None, options: ReadOptions, hints: 
     return network
 
 
-def _node_columns(nodes: Table, options: ReadOptions, hints: Hints) -> NodeColumns:
+def _node_columns(nodes: InputTable, options: ReadOptions, hints: Hints) -> NodeColumns:
     columns = node_columns(nodes, options)
     if hints.id_column is not None:
         return columns._replace(id=hints.id_column)
     unused = len(nodes.names) - 1 - (nodes.find(["weight"]) is not None)
     if columns.x is None and unused > 0 and not options.no_coordinates:
         problem = f"no coordinates are recognised. {nodes.listing()}"
-        log.warning("%s Name them with --x-column and --y-column.", nodes.refuse(problem))
+        log.warning("%s Name them with `x_column` and `y_column`.", nodes.refuse(problem))
     return columns
 
 
 def _numbered(
-    ends: list[Column], nodes: Table | None, columns: NodeColumns | None, options: ReadOptions
+    ends: list[Column], nodes: InputTable | None, columns: NodeColumns | None, options: ReadOptions
 ) -> tuple[Numbering, Ints]:
     """The nodes, and the node of each row of the node table."""
     if nodes is None or columns is None:
@@ -116,17 +128,17 @@ def _numbered(
         if not options.no_coordinates:
             where = Path(nodes.source).name
             problem = f"node {{}} is not among the nodes of {where}, and has no coordinates."
-            column.require(node <= listed, f"{problem} Add it, or pass --no-coordinates.")
+            column.require(node <= listed, f"{problem} Add it, or pass `no_coordinates=True`.")
     return numbering, numbering.nodes[0]
 
 
-def _numbered_by_place(ends: list[Column], nodes: Table) -> Numbering:
+def _numbered_by_place(ends: list[Column], nodes: InputTable) -> Numbering:
     """Edges name the rows of a node table that has no ids, from 0 or from 1."""
     count, numbers = nodes.row_count, [column.integer_ids() for column in ends]
     known = [ids for ids in numbers if ids is not None]
     bases = [base for base, end in enumerate((0, count)) if any(end in ids for ids in known)]
     if len(known) < 2 or len(bases) != 1:
-        raise nodes.refuse(f"no column of ids is recognised. {nodes.listing()} Pass --id-column.")
+        raise nodes.refuse(f"no column of ids is recognised. {nodes.listing()} Pass `id_column`.")
     (base,) = bases
     for column, ids in zip(ends, known, strict=True):
         problem = f"node {{}} is not among the {count:,} rows of nodes. Correct it."
@@ -137,7 +149,7 @@ def _numbered_by_place(ends: list[Column], nodes: Table) -> Numbering:
 
 def _with_nodes(
     network: Network,
-    nodes: Table,
+    nodes: InputTable,
     columns: NodeColumns,
     node: Ints,
     geographic: bool | None,
@@ -182,7 +194,7 @@ def _with_end_positions(network: Network, edges: Edges, geographic: bool | None)
     position[:, ends[::-1]] = given[:, ::-1]
     if np.isnan(position).any():
         node = int(np.isnan(position[0]).argmax())
-        problem = "it is on no edge, and so has no coordinates. Pass --no-coordinates."
+        problem = "it is on no edge, and so has no coordinates. Pass `no_coordinates=True`."
         raise node_locator(table.source, network)(node, problem)
     if moved := int(np.count_nonzero((position[:, ends] != given).any(axis=0))):
         network.notes["edge ends moved to their node's first position"] = moved
@@ -190,3 +202,53 @@ def _with_end_positions(network: Network, edges: Edges, geographic: bool | None)
     return placed(
         network, position[0], position[1], geographic, node_locator(table.source, network)
     )
+
+
+def from_attributes(
+    edges: InputTable,
+    nodes: InputTable,
+    graph: Mapping[str, Any],
+    options: ReadOptions,
+    *,
+    directed: bool | None,
+    anonymous: bool,
+) -> Network:
+    """The edges' first two columns are their ends, and the nodes' first column their ids.
+
+    If those ids are `anonymous`, as igraph's are, an attribute that tells the nodes apart is
+    preferred to them.
+    """
+    crs = graph.get("crs")
+    hints = Hints(
+        directed=directed,
+        geographic=declared_kind(graph.get("coordinates")),
+        crs=str(crs) if crs else None,
+        ends=(0, 1),
+        id_column=0,
+        all_metrics="source_id" in nodes.names or "roadsep_version" in graph,
+    )
+    network = from_tables(edges, nodes, options, hints)
+    if "osmnx" in str(graph.get("created_with")).lower():
+        network.attribution = OSM_CREDIT
+    restore(network, graph, json_object(graph.get("units")))
+    names = _ID_ATTRIBUTES if anonymous else _ID_ATTRIBUTES[:1]
+    if options.id_column is not None:
+        ids = _ids(nodes, nodes.named(options.id_column), network.node_count)
+        if ids is None:
+            raise nodes.refuse(f"'{options.id_column}' does not give each node an id of its own.")
+        network.source_id = ids
+        return network
+    for index in (nodes.names.index(name) for name in names if name in nodes.names):
+        if (ids := _ids(nodes, index, network.node_count)) is not None:
+            network.source_id = ids
+            break
+    return network
+
+
+def _ids(nodes: InputTable, index: int, node_count: int) -> Any:
+    column = nodes.column(index)
+    distinct = column.codes()[1]
+    if not len(distinct) == len(column) == node_count or "" in distinct:
+        return None
+    integers = column.integer_ids()
+    return distinct if integers is None else integers

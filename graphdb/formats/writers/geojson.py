@@ -13,9 +13,9 @@ from ....algorithms.arrays import Floats, Ints
 from ....algorithms.errors import InputError
 from ...network import Network
 from ...reporting import log
+from ..edges import Links, own_links
 from ..options import WriteOptions
-from ..readers.lines_exported import MEMBER
-from .edges import Links, own_links
+from ..readers.comments import MEMBER
 from .output import Columns, Plan, TextFile, literal, text_file
 from .tables import description
 from .values import plainest, require_free_names, require_weights
@@ -33,12 +33,12 @@ _CUT_LINE = (
 def plan_geojson(network: Network, out: Path, options: WriteOptions) -> Plan:
     """A node without arcs is written as a point, so that it is not lost."""
     if network.x is None or network.y is None:
-        raise InputError("GeoJSON needs positions, and there are none. Choose another --format.")
+        raise InputError("GeoJSON needs positions, and there are none. Choose another `format`.")
     require_free_names(network, _FIELDS, "GeoJSON")
     for metric, weights in network.weights.items():
         require_weights(network, metric, np.isfinite(weights), "GeoJSON holds finite numbers")
     if network.node_weight is not None and not np.isfinite(network.node_weight).all():
-        raise InputError("GeoJSON cannot hold an infinite node weight. Pass --no-weights.")
+        raise InputError("GeoJSON cannot hold an infinite node weight. Pass `no_weights=True`.")
     x, y = network.x, network.y
     links, directed = own_links(network)
     alone = np.ones(network.node_count, np.bool_)

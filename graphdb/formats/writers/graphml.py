@@ -11,9 +11,9 @@ import numpy as np
 from ....algorithms.errors import InputError
 from ...network import Network
 from ...storage.store import roadsep_version
+from ..edges import coordinate_kind, own_links
 from ..options import WriteOptions
 from ..text import shown
-from .edges import own_links
 from .output import Columns, Plan, literal, text_file
 from .values import require_free_names
 
@@ -52,10 +52,9 @@ def plan_graphml(network: Network, out: Path, options: WriteOptions) -> Plan:
 
 def _facts(network: Network) -> dict[str, str]:
     units = {metric: unit for metric, unit in network.units.items() if metric in network.weights}
-    kind = "geographic" if network.geographic else "planar"
     facts = {
         "roadsep_version": roadsep_version(),
-        "coordinates": network.x is not None and kind,
+        "coordinates": coordinate_kind(network),
         "coordinate_scale": network.coordinate_scale,
         "crs": network.crs,
         "text_ids": network.ids().dtype == object and "true",
@@ -88,5 +87,5 @@ def _elements(tag: str, attributes: Columns, data: Columns) -> tuple[list[str], 
 
 def _escaped(text: str) -> str:
     if _NOT_XML.search(text):
-        raise InputError(f"XML cannot hold a character of {shown(text)}. Choose another --format.")
+        raise InputError(f"XML cannot hold a character of {shown(text)}. Choose another `format`.")
     return escape(text, _ESCAPES)

@@ -13,9 +13,9 @@ from ....algorithms.errors import InputError
 from ....algorithms.graph import simple_edges
 from ...network import Network
 from ...reporting import log
+from ..edges import Links, coordinate_kind, is_mirrored, lightest_edges
 from ..options import WriteOptions
-from .edges import Links, is_mirrored, lightest_edges
-from .output import Plan, companion, left_over, text_file
+from .output import NEWLINE, Plan, companion, left_over, text_file
 from .values import (
     LARGEST_WHOLE,
     has_own_ids,
@@ -26,7 +26,6 @@ from .values import (
     tell_rounding,
 )
 
-NEWLINE = "chr(10)"
 _MICRODEGREES = 10**6
 
 _LARGEST = 2**31 - 1
@@ -40,15 +39,15 @@ def plan_dimacs(network: Network, out: Path, options: WriteOptions) -> Plan:
         require_weights(network, metric, is_whole(weight), "DIMACS holds whole numbers up to 2^53")
     else:
         log.info("DIMACS needs a weight on each arc; all are written as 1.")
-    facts = metric_facts(network, metric) | {"weights": None if metric else "none"}
+    facts = _metric_facts(network, metric) | {"weights": None if metric else "none"}
     facts["directed"] = "false" if is_mirrored(network) else None
     tell_left_out(
-        "DIMACS", losses(network, metric) | {"node weights": network.node_weight is not None}
+        "DIMACS", _losses(network, metric) | {"node weights": network.node_weight is not None}
     )
 
     def write_arcs(path: Path) -> None:
         with text_file(path) as file:
-            file.write(comments("c", facts | {"attribution": network.attribution}))
+            file.write(_comments("c", facts | {"attribution": network.attribution}))
             file.write(f"p sp {network.node_count} {len(network.tail)}\n")
             columns = dict(tail=network.tail, head=network.head, weight=weight.astype(np.int64))
             file.write_rows(
@@ -63,7 +62,7 @@ def plan_dimacs(network: Network, out: Path, options: WriteOptions) -> Plan:
 
     def write_positions(path: Path) -> None:
         with text_file(path) as file:
-            file.write(comments("c", position_facts(network) | {"scale": f"{scale:.15g}"}))
+            file.write(_comments("c", _position_facts(network) | {"scale": f"{scale:.15g}"}))
             file.write(f"p aux sp co {network.node_count}\n")
             columns = dict(node=np.arange(network.node_count), x=x, y=y)
             file.write_rows(["'v '", "node + 1", "' '", "x", "' '", "y", NEWLINE], columns)
@@ -73,43 +72,42 @@ def plan_dimacs(network: Network, out: Path, options: WriteOptions) -> Plan:
 
 def plan_pace(network: Network, out: Path, options: WriteOptions) -> Plan:
     if options.metric is not None or options.scale_weights is not None:
-        raise InputError("PACE holds no weights. Choose another --format, such as dimacs.")
+        raise InputError("PACE holds no weights. Choose another `format`, such as dimacs.")
     u, v = simple_edges(network.node_count, network.tail, network.head)
     others = {"node weights": network.node_weight is not None, "positions": network.x is not None}
-    tell_left_out("PACE", simple_losses(network, len(u)) | losses(network, None) | others)
+    tell_left_out("PACE", _simple_losses(network, len(u)) | _losses(network, None) | others)
 
     def write(path: Path) -> None:
         with text_file(path) as file:
-            file.write(comments("c", {"attribution": network.attribution}))
+            file.write(_comments("c", {"attribution": network.attribution}))
             file.write(f"p tw {network.node_count} {len(u)}\n")
             file.write_rows(["u + 1", "' '", "v + 1", NEWLINE], dict(u=u, v=v))
 
     return {out: write, **left_over(out, ".co")}
 
 
-def comments(marker: str, facts: dict[str, str | None]) -> str:
+def _comments(marker: str, facts: dict[str, str | None]) -> str:
     """What the format has no field for, as comments that `ingest` reads and other tools skip."""
     known = {key: " ".join(value.splitlines()) for key, value in facts.items() if value}
     return "".join(f"{marker} roadsep {key} {value}\n" for key, value in known.items())
 
 
-def metric_facts(network: Network, metric: str | None) -> dict[str, str | None]:
+def _metric_facts(network: Network, metric: str | None) -> dict[str, str | None]:
     return {"metric": metric, "unit": network.units.get(metric or "")}
 
 
-def position_facts(network: Network) -> dict[str, str | None]:
-    if network.x is None:
-        return {}
-    return {"coordinates": "geographic" if network.geographic else "planar", "crs": network.crs}
+def _position_facts(network: Network) -> dict[str, str | None]:
+    kind = coordinate_kind(network)
+    return {"coordinates": kind, "crs": network.crs} if kind else {}
 
 
-def losses(network: Network, metric: str | None) -> dict[str, bool]:
+def _losses(network: Network, metric: str | None) -> dict[str, bool]:
     """What a format with numbered nodes and at most this one metric leaves out."""
     lost = {f"the metric '{other}'": other != metric for other in network.weights}
     return lost | {"source ids (node i is written as i + 1)": has_own_ids(network, 1)}
 
 
-def simple_losses(network: Network, edge_count: int) -> dict[str, bool]:
+def _simple_losses(network: Network, edge_count: int) -> dict[str, bool]:
     """What a format of simple undirected graphs leaves out."""
     arcs = np.sort(network.tail.astype(np.int64) << 32 | network.head)
     loops = int(np.sum(network.tail == network.head))
@@ -129,7 +127,9 @@ def _integer_scale(network: Network, values: Floats) -> float:
         return _MICRODEGREES
     largest = abs(values).max(initial=0)
     if largest > LARGEST_WHOLE:
-        raise InputError(f"DIMACS cannot hold the coordinate {largest:g}. Pass --no-coordinates.")
+        raise InputError(
+            f"DIMACS cannot hold the coordinate {largest:g}. Pass `no_coordinates=True`."
+        )
     scales = [10.0**power for power in range(16) if largest * 10.0**power < 2**31] or [1.0]
     candidates = [*scales, *filter(None, [network.coordinate_scale])]
     exact = (each for each in candidates if np.array_equal(np.rint(values * each) / each, values))
@@ -143,8 +143,8 @@ def plan_metis(network: Network, out: Path, options: WriteOptions) -> Plan:
     edges = lightest_edges(network)
     metric = _edge_metric(network, edges, options)
     node_weight = _node_weights(network)
-    tell_left_out("METIS", simple_losses(network, len(edges.tail)) | losses(network, metric))
-    facts = metric_facts(network, metric) | position_facts(network)
+    tell_left_out("METIS", _simple_losses(network, len(edges.tail)) | _losses(network, metric))
+    facts = _metric_facts(network, metric) | _position_facts(network)
     fmt = {(True, False): " 1", (False, True): " 10", (True, True): " 11"}
     header = f"{network.node_count} {len(edges.tail)}"
     header += fmt.get((metric is not None, node_weight is not None), "")
@@ -156,7 +156,7 @@ def plan_metis(network: Network, out: Path, options: WriteOptions) -> Plan:
         gap = "if(first, '', ' ')" if node_weight is None else "' '"
         entry = f"if(head < 0, {NEWLINE} || {own}, {gap} || (head + 1))"
         with text_file(path) as file:
-            file.write(comments("%", facts | {"attribution": network.attribution}) + header)
+            file.write(_comments("%", facts | {"attribution": network.attribution}) + header)
             file.write_rows([entry, *weighted], columns)
             file.write("\n")
 
@@ -182,7 +182,7 @@ def _edge_metric(network: Network, edges: Links, options: WriteOptions) -> str |
     if uneven and options.metric is None and options.scale_weights is None:
         log.warning(
             "No edge weights are written: METIS holds one for each edge, and %d edges have arcs "
-            "of different '%s'. Name it with --metric to write the least.",
+            "of different '%s'. Name it with `metric` to write the least.",
             uneven,
             metric,
         )
@@ -203,7 +203,7 @@ def _node_weights(network: Network) -> Ints | None:
         raise InputError(
             f"METIS holds whole node weights from 0 to {_LARGEST}, but node {network.ids()[node]} "
             f"weighs {network.node_weight[node]:.15g}. "
-            "Choose another --format, or pass --no-weights."
+            "Choose another `format`, or pass `no_weights=True`."
         )
     return network.node_weight.astype(np.int64)
 

@@ -1,11 +1,11 @@
-"""Writing a set of files, and columns as lines of text."""
+"""Writing a network in any format: all of its files or none, and columns as lines of text."""
 
 import bz2
 import functools
 import gzip
 import lzma
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from io import BufferedIOBase
 from pathlib import Path
 from typing import Any
@@ -14,17 +14,22 @@ import duckdb
 import numpy as np
 import pandas as pd
 
-from ....algorithms.errors import RoadsepError
+from ....algorithms.errors import InputError, RoadsepError
 from ...files import atomic_files, check_target
+from ...network import Network
 from ...reporting import log
 from ...storage.connection import Connection, open_duckdb
-from ..companions import GRAPH_SUFFIXES, suffix
+from ..companions import GRAPH_SUFFIXES, coordinate_file, suffix
 from ..compression import without_compression
+from ..options import WriteOptions
+from ..registry import FORMATS, WRITERS, Writer, imported
+from .values import prepared
 
 Columns = Mapping[str, Any]
 Plan = dict[Path, Callable[[Path], None] | None]
 """The function that writes each file. None marks a name to clear of an older export."""
 
+NEWLINE = "chr(10)"
 _ROWS = 1 << 18
 _COMPRESSORS: dict[str, Callable[..., Any]] = {
     ".gz": functools.partial(gzip.GzipFile, compresslevel=6, mtime=0),
@@ -33,7 +38,7 @@ _COMPRESSORS: dict[str, Callable[..., Any]] = {
 }
 
 
-def carry_out(plan: Plan, *, replace: bool) -> list[Path]:
+def _carry_out(plan: Plan, *, replace: bool) -> list[Path]:
     """Write all files or none, and return their paths."""
     writers = {path: write for path, write in plan.items() if write is not None}
     stale = [check_target(path, replace=replace) for path in plan if path not in writers]
@@ -112,3 +117,50 @@ def scratch_connection() -> Iterator[Connection]:
         if "interrupted" in str(error).lower():
             raise KeyboardInterrupt from None
         raise RoadsepError(f"The export failed: {error}") from error
+
+
+def checked_writer(out: Path, options: WriteOptions, *, replace: bool) -> Writer:
+    """The writer that was named, or that the suffix stands for, if it may write to `out`."""
+    by_suffix = (w for w in WRITERS.values() if suffix(out) in (f".{w.name}", *w.suffixes))
+    writer = WRITERS[options.format] if options.format else next(by_suffix, None)
+    if writer is None:
+        raise InputError(f"{out} tells no format. Give `format` as one of {', '.join(WRITERS)}.")
+    if not writer.folder:
+        check_target(out, replace=replace)
+    return writer
+
+
+def write_network(
+    network: Network, out: Path, options: WriteOptions, *, replace: bool
+) -> list[Path]:
+    """Check every value, then write all files or none. Returns their paths."""
+    writer = checked_writer(out, options, replace=replace)
+    plan = imported(writer.plan)(prepared(network, options), out, options)
+    if writer.folder:
+        with _folder(out):
+            return _carry_out(plan, replace=replace)
+    written = _carry_out(plan, replace=replace)
+    found = coordinate_file(out, writer.name) if writer.name in FORMATS else None
+    if found is not None and found not in written:
+        log.warning("%s is not part of this export, but ingest would read it with %s.", found, out)
+    return written
+
+
+@contextmanager
+def _folder(path: Path) -> Iterator[None]:
+    """Make the folder if it is missing, and take it away again if nothing gets written."""
+    if path.is_dir():
+        yield
+        return
+    if path.exists():
+        raise RoadsepError(f"{path} is a file, and RoutingKit's vectors need a folder. Name one.")
+    try:
+        path.mkdir()
+    except OSError as error:
+        raise RoadsepError(f"Cannot create the folder {path}: {error.strerror}.") from error
+    try:
+        yield
+    except BaseException:
+        with suppress(OSError):
+            path.rmdir()
+        raise

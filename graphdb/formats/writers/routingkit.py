@@ -54,7 +54,7 @@ def _weights(network: Network, metric: str) -> NDArray[Any]:
     fits = is_whole(weights, 0, CLOSED - 1) | (weights == np.inf)
     require_weights(network, metric, fits, f"RoutingKit holds whole numbers from 0 to {CLOSED - 1}")
     if unit and UNITS.get(metric, unit) != unit:
-        message = "'%s' is written in %s, but RoutingKit takes it for %s. See --scale-weights."
+        message = "'%s' is written in %s, but RoutingKit takes it for %s. See `scale_weights`."
         log.warning(message, metric, unit, UNITS[metric])
     return np.minimum(weights, CLOSED).astype("<u4")
 
@@ -65,7 +65,9 @@ def _positions(network: Network) -> dict[str, NDArray[Any]]:
     with np.errstate(over="ignore"):
         x, y = network.x.astype("<f4"), network.y.astype("<f4")
     if np.isinf(x).any() or np.isinf(y).any():
-        raise InputError("A coordinate exceeds RoutingKit's 32-bit floats. Pass --no-coordinates.")
+        raise InputError(
+            "A coordinate exceeds RoutingKit's 32-bit floats. Pass `no_coordinates=True`."
+        )
     tell_rounding(network, x, y, "32-bit floats")
     return {"longitude": x, "latitude": y} if network.geographic else {"x": x, "y": y}
 
@@ -75,7 +77,7 @@ def _file_name(metric: str, taken: list[str]) -> str:
     if not name or name.lower() in map(str.lower, taken):
         raise InputError(
             f"RoutingKit cannot hold a metric named '{metric}' beside its other vectors. "
-            "Choose another --metric or --format, or pass --no-weights."
+            "Choose another `metric` or `format`, or pass `no_weights=True`."
         )
     if name != metric:
         log.info("The metric '%s' is written to the file %s.", metric, name)

@@ -10,11 +10,11 @@ from ....algorithms.errors import InputError
 from ...network import Network
 from ...storage.queries import quoted
 from ..compression import without_compression
+from ..edges import coordinate_kind, own_links
 from ..options import WriteOptions
 from ..readers.degrees import look_like_degrees
-from .edges import own_links
-from .numbered import NEWLINE
 from .output import (
+    NEWLINE,
     Columns,
     Plan,
     companion,
@@ -49,10 +49,9 @@ def plan_parquet(network: Network, out: Path, options: WriteOptions) -> Plan:
 
 def description(network: Network) -> dict[str, Any]:
     """What is known of a network beside its nodes and arcs, as JSON values."""
-    kind = "geographic" if network.geographic else "planar"
     return {
         "metrics": {metric: network.units.get(metric) for metric in network.weights},
-        "coordinates": None if network.x is None else kind,
+        "coordinates": coordinate_kind(network),
         "coordinate_scale": network.coordinate_scale,
         "crs": network.crs,
         "text_ids": bool(network.ids().dtype == object),

@@ -10,6 +10,7 @@ from ....algorithms.errors import InputError
 from ....algorithms.geometry.lengths import lengths
 from ...network import Network
 from ...reporting import log
+from ..edges import without_positions
 from ..options import Factors, WriteOptions
 
 LARGEST_WHOLE = 2**53
@@ -35,7 +36,7 @@ def prepared(network: Network, options: WriteOptions) -> Network:
     if options.no_weights:
         network = replace(network, weights={}, node_weight=None)
     if options.no_coordinates:
-        network = replace(network, x=None, y=None, coordinate_scale=None, crs=None)
+        network = without_positions(network)
     return network if factors is None else _scaled(network, factors)
 
 
@@ -57,17 +58,17 @@ def require_weights(network: Network, metric: str, fits: Flags, rule: str) -> No
     arc, ids = int(fits.argmin()), network.ids()
     weight = float(network.weights[metric][arc])
     if not np.isfinite(weight) or weight < 0:
-        remedy = "Choose another --metric or --format"
+        remedy = "Choose another `metric` or `format`"
     elif weight == round(weight) and weight > 0:
-        remedy = "Scale the weights down, as with --scale-weights 0.001"
+        remedy = "Scale the weights down, as with `scale_weights=0.001`"
     elif weight == 0:
-        remedy = "Choose a larger --scale-weights or another --metric"
+        remedy = "Choose a larger `scale_weights` or another `metric`"
     else:
-        remedy = "Round with --scale-weights 1, or keep three decimals with --scale-weights 1000"
+        remedy = "Round with `scale_weights=1`, or keep three decimals with `scale_weights=1000`"
     raise InputError(
         f"{rule}, but '{metric}' is {weight:.15g} on the arc from {ids[network.tail[arc]]} to "
         f"{ids[network.head[arc]]} ({np.sum(~fits):,} arcs do not fit). "
-        f"{remedy}, or pass --no-weights."
+        f"{remedy}, or pass `no_weights=True`."
     )
 
 
@@ -78,7 +79,7 @@ def require_free_names(network: Network, taken: tuple[str, ...], format: str) ->
         if metric.lower() in seen or not metric:
             raise InputError(
                 f"{format} cannot hold a metric named '{metric}' beside its other fields. "
-                "Choose another --metric or --format, or pass --no-weights."
+                "Choose another `metric` or `format`, or pass `no_weights=True`."
             )
         seen.add(metric.lower())
 
@@ -107,7 +108,7 @@ def has_own_ids(network: Network, first: int) -> bool:
 def _scaled(network: Network, factors: Factors) -> Network:
     weights, units = dict(network.weights), dict(network.units)
     if not weights:
-        raise InputError("The graph has no metric, so there is nothing for --scale-weights.")
+        raise InputError("The graph has no metric, so there is nothing for `scale_weights`.")
     for metric, values in network.weights.items():
         factor = factors.get(metric) if isinstance(factors, Mapping) else factors
         if factor is None:

@@ -15,7 +15,7 @@ from roadsep.graphdb import InputError, Network, RoadsepError
 from roadsep.graphdb.formats.options import WriteOptions
 from roadsep.graphdb.formats.reading import read_network
 from roadsep.graphdb.formats.writers import output
-from roadsep.graphdb.formats.writers.writing import write_network
+from roadsep.graphdb.formats.writers.output import write_network
 from support import grid_network, random_network, store
 
 FILES = {
@@ -271,7 +271,7 @@ def test_scaling_rounds_and_changes_the_unit(export):
 def test_nothing_is_overwritten_without_replace(export, format):
     export(town(), format)
     before = contents(export.folder)
-    with pytest.raises(RoadsepError, match="--replace"):
+    with pytest.raises(RoadsepError, match="`replace=True`"):
         export(grid_network(2), format)
     assert contents(export.folder) == before
 

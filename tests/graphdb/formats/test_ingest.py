@@ -4,12 +4,14 @@ import json
 import os
 import shutil
 import threading
+from typing import get_args
 
 import numpy as np
 import pytest
 from samples import BOTH_WAYS, FILES, arcs, assert_is_sample, lines
 
 from roadsep.graphdb import DatabaseError, InputError, Network
+from roadsep.graphdb.formats import registry
 from roadsep.graphdb.formats.inputs import input_name, opened
 from roadsep.graphdb.formats.options import ReadOptions
 from roadsep.graphdb.formats.reading import read_network
@@ -114,7 +116,7 @@ def test_the_hash_follows_the_content_of_all_files(db, save, tmp_path):
         (dict(encoding="zip"), "There is no text encoding"),
         (dict(decimal=";"), "The decimal mark is"),
         (dict(profile="boat"), "There is no profile"),
-        (dict(coordinates="x", no_coordinates=True), "Pass --coordinates or --no-coordinates"),
+        (dict(coordinates="x", no_coordinates=True), "Pass `coordinates` or `no_coordinates=True`"),
         (dict(source_column="from"), "Name both ends"),
         (dict(weight_columns=["toll"]), "there is no column 'toll'"),
         (dict(colour="red"), "There is no option 'colour'"),
@@ -158,3 +160,14 @@ def test_what_an_export_notes_is_restored(db, tmp_path, format):
     network = read_network(path)
     assert (network.units, network.crs, network.attribution) == ({"toll": "EUR"}, "local", "© Town")
     assert (network.x.tolist(), network.geographic, network.directed) == ([6.1, 6.11], False, False)
+
+
+def test_the_registry_agrees_with_the_types_and_names_real_functions():
+    assert set(registry.FORMATS) == set(get_args(registry.ReadFormat))
+    assert set(registry.WRITERS) == set(get_args(registry.WriteFormat))
+    for entry in registry.FORMATS.values():
+        names = (entry.reader, entry.parts, entry.writer and entry.writer.plan)
+        assert all(callable(registry.imported(name)) for name in names if name)
+        assert set(entry.options) <= set(ReadOptions.described())
+        for alias in entry.aliases:
+            assert ReadOptions.of(format=alias.upper()).format == entry.name

@@ -16,7 +16,7 @@ from geo_support import (
 )
 
 from roadsep.graphdb import InputError, RoadsepError
-from roadsep.graphdb.formats.readers.lines_crs import parse_crs
+from roadsep.graphdb.formats.readers.layer import parse_crs
 from roadsep.graphdb.formats.reading import read_network
 
 REAL = (
@@ -202,7 +202,7 @@ def test_layers_of_a_geopackage(tmp_path):
     write_with_gdal(path, [shapely.Point(1, 2)], "Point", layer="stops")
     assert arcs(read_network(path), "length") == STREET_ARCS
     write_with_gdal(path, [shapely.LineString(STREETS[1])], layer="rail")
-    with pytest.raises(InputError, match=r"--layer from: .*'rail'"):
+    with pytest.raises(InputError, match=r"`layer` from: .*'rail'"):
         read_network(path)
     assert read_network(path, layer="rail").node_count == 2
 

@@ -9,7 +9,7 @@ import pytest
 from geo_support import METRES_PER_DEGREE, arcs, check_published_counts
 
 from roadsep.graphdb import InputError
-from roadsep.graphdb.formats.readers import osm_files
+from roadsep.graphdb.formats.readers import osm_scan
 from roadsep.graphdb.formats.readers.osm_tags import classify, parse_speed
 from roadsep.graphdb.formats.reading import read_network
 
@@ -207,7 +207,7 @@ def test_xml_as_people_save_it(xml, form):
         (STREET.replace('lon="6"', 'lon="nan"'), r"map\.osm: this is not valid OSM.*nan"),
         (nodes(1, 2), "no way with a highway tag"),
         (way(1, [1, 2]), "no road has two nodes"),
-        (STREET.replace("residential", "path"), "--profile all"),
+        (STREET.replace("residential", "path"), '`profile="all"`'),
         (STREET + "<remark> runtime error: Query timed out. </remark>", "Overpass stopped early"),
     ],
 )
@@ -255,8 +255,8 @@ def test_a_real_extract_in_many_pieces_equals_a_plain_walk_over_it(data, monkeyp
             if a.location.valid() and b.location.valid():
                 position |= {a.ref: (a.lon, a.lat), b.ref: (b.lon, b.lat)}
                 expected += [(a.ref, b.ref)] * (direction & 1) + [(b.ref, a.ref)] * (direction >> 1)
-    monkeypatch.setattr(osm_files, "PIECE_BYTES", 1)
-    assert len(list(osm_files.pieces(path))) > 3
+    monkeypatch.setattr(osm_scan, "PIECE_BYTES", 1)
+    assert len(list(osm_scan.pieces(path))) > 3
     network = read_network(path, keep_shape_points=True)
     assert arcs(network) == sorted(expected)
     assert list(zip(network.x, network.y, strict=True)) == [position[id] for id in network.ids()]

@@ -97,7 +97,7 @@ def test_numbers_that_look_like_grouped_thousands_between_spaces(read):
 
 @pytest.mark.parametrize("text", ['u,v,length\n1,2,"1,234"\n', "u;v;length\n1;2;1.234\n"])
 def test_an_unclear_decimal_mark_is_asked_for(read, refusal, text):
-    assert re.match(r"g.csv, line 2: .*1.234.*--decimal", refusal({"g.csv": text}))
+    assert re.match(r"g.csv, line 2: .*1.234.*`decimal=", refusal({"g.csv": text}))
     weights = {read({"g.csv": text}, decimal=mark).weights["length"][0] for mark in ".,"}
     assert weights == {1.234, 1234}
 

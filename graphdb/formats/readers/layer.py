@@ -1,9 +1,19 @@
-"""What a coordinate reference system says about positions, found without a projection library."""
+"""A layer of a GIS file: geometries, their attributes and their reference system."""
 
 import json
 import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from ....algorithms.arrays import Ints
+from ....algorithms.errors import InputError
+from ..columns import name_key
 from .degrees import system_has_degrees
 
 _EPSG_NAME = re.compile(r"(?i)(?:\S*[:/])?epsg[:/]+(?:[\d.]+[:/])?(\d+)")
@@ -13,6 +23,8 @@ _UNITS = {"metre": "m", "meter": "m", "m": "m", "kilometre": "km", "kilometer": 
 _UTM = re.compile(r"EPSG:(32[67]([0-5]\d|60)|258[23]\d|269([01]\d|2[0-3]))")
 _PROJECTED_CODES = re.compile(r"EPSG:(?!38(19|2[134]|8[89])$|3906$|200[34]\d$)[23]\d{3,4}")
 _WEB_MERCATOR = re.compile(r"(?i)^EPSG:(3857|3785|900913)$|(pseudo|web).mercator")
+
+_FIRST_MULTI_TYPE = shapely.GeometryType.MULTIPOINT
 
 
 class Crs(NamedTuple):
@@ -81,3 +93,51 @@ def _from_projjson(crs: dict[str, Any]) -> Crs:
 def _unit(name: str) -> str | None:
     name = name.lower()
     return "US ft" if "foot" in name and "us" in name else _UNITS.get(name)
+
+
+@dataclass
+class Layer:
+    """Features, each split into its single points, lines and polygons.
+
+    Attributes:
+        parts: Shapely geometries, none of them empty or a collection.
+        feature: The feature that each part belongs to, ascending.
+        column: Reads an attribute in `names`, with a Python value or None for each feature.
+        members: What a GeoJSON file holds beside its features.
+    """
+
+    path: Path
+    feature_count: int
+    parts: NDArray[Any]
+    feature: Ints
+    crs: Crs
+    names: list[str]
+    column: Callable[[str], list[Any]]
+    members: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        while np.any(shapely.get_type_id(self.parts) >= _FIRST_MULTI_TYPE):
+            self.parts, whole = shapely.get_parts(self.parts, return_index=True)
+            self.feature = self.feature[whole]
+        present = ~(shapely.is_missing(self.parts) | shapely.is_empty(self.parts))
+        self.parts, self.feature = self.parts[present], self.feature[present]
+
+    def find(self, *wanted: str) -> str | None:
+        """The first of these attributes that the layer has, in any spelling."""
+        by_key = {name_key(name): name for name in reversed(self.names)}
+        found = (name if name in self.names else by_key.get(name_key(name)) for name in wanted)
+        return next(filter(None, found), None)
+
+    def named(self, name: str) -> str:
+        found = self.find(name)
+        if found is None:
+            known = ", ".join(f"'{other}'" for other in self.names[:30]) or "none"
+            raise InputError.at(self.path, f"there is no attribute '{name}'. It has {known}.")
+        return found
+
+    def error(self, feature: int, problem: str) -> InputError:
+        return feature_error(self.path, feature, problem)
+
+
+def feature_error(path: Path, feature: int, problem: str) -> InputError:
+    return InputError(f"{path}, feature {feature + 1}: {problem}")

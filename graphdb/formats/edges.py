@@ -1,11 +1,16 @@
-"""A network's arcs as undirected edges."""
+"""Other views of a network: its arcs as undirected edges, or as an igraph graph."""
 
-from typing import NamedTuple
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ....algorithms.arrays import Floats, Ints
-from ...network import Network
+from ...algorithms import traversal
+from ...algorithms.arrays import Floats, Ints
+from ..network import Network
+
+if TYPE_CHECKING:
+    import igraph
 
 
 class Links(NamedTuple):
@@ -45,3 +50,29 @@ def is_mirrored(network: Network) -> bool:
     pairs = [(network.tail, network.head), (network.head, network.tail)]
     pairs += [(values, values) for values in network.weights.values()]
     return not network.directed and all(np.array_equal(a[:half], b[half:]) for a, b in pairs)
+
+
+def coordinate_kind(network: Network) -> str | None:
+    return None if network.x is None else "geographic" if network.geographic else "planar"
+
+
+def without_positions(network: Network) -> Network:
+    return replace(network, x=None, y=None, coordinate_scale=None, crs=None)
+
+
+def to_igraph(network: Network, *, directed: bool) -> "igraph.Graph":
+    """Every arc, or else the simple graph with the least weight on each edge."""
+    arcs = Links(network.tail, network.head, network.weights)
+    links = arcs if directed else lightest_edges(network)
+    result = traversal.to_igraph(network.node_count, links.tail, links.head, directed=directed)
+    nodes = dict(source_id=network.ids(), x=network.x, y=network.y, weight=network.node_weight)
+    for name, values in nodes.items():
+        if values is not None:
+            result.vs[name] = values.tolist()
+    for metric, values in links.weights.items():
+        result.es[metric] = values.tolist()
+    if kind := coordinate_kind(network):
+        result["coordinates"] = kind
+    if network.crs:
+        result["crs"] = network.crs
+    return result
