@@ -11,7 +11,7 @@ from ...algorithms.arrays import Ints
 from ...algorithms.planarization.carry import sides_of_pieces
 from ...algorithms.planarization.origins import Origins
 from ...algorithms.separation import SEPARATOR, A, B
-from ..separations.storage import load_sides
+from ..separations.operations import load_sides
 from ..storage.records import GraphRecord
 from ..storage.store import Store
 from .operations import load_hierarchy, load_origins

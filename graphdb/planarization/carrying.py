@@ -15,7 +15,7 @@ from ...algorithms.planarization.carry import (
 )
 from ...algorithms.planarization.origins import Origins
 from ..reporting import log
-from ..separations.storage import load_sides
+from ..separations.operations import load_sides
 from ..storage import cascade
 from ..storage.graphs import load_graph
 from ..storage.records import GraphRecord, OrderRecord, all_graphs, find_graph, graph_by_id

@@ -11,7 +11,7 @@ from ...algorithms.arrays import Flags, Ints
 from ...algorithms.errors import DatabaseError, InputError
 from ...algorithms.planarization.origins import Origins
 from ..operation import Computation, Operation
-from ..separations.storage import load_sides
+from ..separations.operations import load_sides
 from ..storage import cascade
 from ..storage.graphs import check_free, load_graph, load_network, save_network
 from ..storage.records import (

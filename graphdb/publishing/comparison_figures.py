@@ -4,6 +4,7 @@ from collections import Counter
 
 from matplotlib.axes import Axes
 
+from ... import sql
 from ..storage.store import Store
 from . import curves
 from .canvas import COLORS, GREY, MARKERS, Drawing, label, new_figure
@@ -21,22 +22,6 @@ from .selection import (
 
 _ROW_HEIGHT, _AXIS_HEIGHT = 4.2, 15.0  # Millimetres.
 _MOST_BANDS = 2
-
-_PLANAR_PAIRS = """
-with newest as (
-    select graph_id, name, parent_graph_id, origin, method, order_id
-    from scaling_series('graph') join graphs using (graph_id)
-),
-pairs as (
-    select original, planar
-    from newest as original
-    join newest as planar
-        on planar.parent_graph_id = original.graph_id and planar.method = original.method
-    where planar.origin = 'planarize' and list_has_any(?, [original.graph_id, planar.graph_id])
-    order by original.name, original.method, planar.name
-)
-select unnest([original, planar]) from pairs
-"""
 
 
 def countries(store: Store, options: PlotOptions) -> Drawing:
@@ -66,7 +51,9 @@ def methods(store: Store, options: PlotOptions) -> Drawing:
 def planarity(store: Store, options: PlotOptions) -> Drawing:
     """Planarized graphs beside their originals. Naming either one chooses the pair."""
     named = [graph.graph_id for graph in chosen_graphs(store, options.graphs, "orders")]
-    members = {row["order_id"]: row for (row,) in store.rows(_PLANAR_PAIRS, [named])}
+    members = {
+        row["order_id"]: row for (row,) in store.rows(sql.query("publishing/planar_pairs"), [named])
+    }
     if not members:
         raise NothingToPlot(
             "No chosen graph and its planarized graph have orders by one method. "

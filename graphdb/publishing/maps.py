@@ -3,9 +3,10 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from ... import sql
 from ...algorithms.arrays import Floats
 from ...algorithms.errors import DatabaseError
-from ..separations.storage import load_sides
+from ..separations.operations import load_sides
 from ..storage.records import GraphRecord, find_graph, find_order, graph_by_id
 from ..storage.store import Store
 from .base_map import MOST_VECTOR_SHAPES, base_map, frame_around, plane_positions
@@ -16,17 +17,6 @@ from .selection import NothingToPlot, one_graph
 _LEVEL_COLORS = tuple(COLORS[index] for index in (6, 1, 0, 2, 4, 3, 5))
 _LEGEND_COLUMN_WIDTH = 20  # Millimetres.
 
-# Small components and side branches have top separators too, which would only clutter the map.
-_TOP_SEPARATORS = """
-select level, node
-from separators
-join separator_nodes using (order_id, separator_id)
-where order_id = $order and level < $levels and not is_leaf
-    and subgraph_size >= 0.05 * pow(0.5, level) * (
-        select max(subgraph_size) from separators where order_id = $order and level = 0
-    )
-order by level, node
-"""
 _CARRIES = """
 select carry_id, graph_id, skip_uncut from carries where separation_id = ? order by carry_id desc
 """
@@ -44,7 +34,10 @@ def network_map(store: Store, options: PlotOptions) -> Drawing:
     caption = f"{graph.name} ({graph.node_count:,} nodes)"
     if options.levels:
         order = find_order(store, graph, options.order)
-        top = store.columns(_TOP_SEPARATORS, {"order": order.order_id, "levels": options.levels})
+        top = store.columns(
+            sql.query("publishing/top_separators"),
+            {"order": order.order_id, "levels": options.levels},
+        )
         shown = np.unique(top["level"]).tolist()
         for level in shown:
             nodes = top["node"][top["level"] == level]

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from matplotlib import ticker
 
+from ... import sql
 from ..storage.records import GraphRecord, OrderRecord, find_order
 from ..storage.store import Store
 from . import curves
@@ -24,15 +25,6 @@ from .selection import (
 
 _ASPECT = 0.74
 _LARGEST_SIZE = 2**31 - 1
-
-# Of pieces that would be drawn on one spot, the largest stands for all.
-_DISTINCT_POINTS = """
-select max(subgraph_size) as subgraph_size, separator_size
-from separators
-where order_id = $order and not is_leaf and balance <= $max_balance
-group by subgraph_size::bigint * 1000 // $nodes, separator_size
-order by all
-"""
 
 
 def scaling(store: Store, options: PlotOptions) -> Drawing:
@@ -81,7 +73,9 @@ def sizes(store: Store, options: PlotOptions) -> Drawing:
     order = _order_with_separators(store, graph, options)
     (fit,) = fits_of(store, [Series(graph.name, [order.order_id])], options)
     parameters = {"order": order.order_id, "nodes": graph.node_count}
-    points = store.columns(_DISTINCT_POINTS, {**parameters, "max_balance": options.max_balance})
+    points = store.columns(
+        sql.query("publishing/distinct_points"), {**parameters, "max_balance": options.max_balance}
+    )
     x, y = points["subgraph_size"], points["separator_size"]
     figure = new_figure(options.width, options.width * _ASPECT)
     axes = figure.subplots()

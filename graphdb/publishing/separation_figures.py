@@ -8,6 +8,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
+from ... import sql
 from ...algorithms.errors import RoadsepError
 from ..storage.store import Store
 from .canvas import COLORS, GREY, MARKERS, Drawing, label, new_figure, plain_ticks
@@ -24,37 +25,11 @@ _PHASE_COLORS = ("#bbbbbb", COLORS[5], COLORS[4], "#004466")
 _MOST_ROWS = 300
 _LETTER_WIDTH = 1.3  # Millimetres.
 
-_FRONTS = """
-with best as (
-    select algorithm, balance, min(separator_size) as separator_size
-    from separations
-    where graph_id = ? and balance is not null and weight_a is null
-    group by algorithm, balance
-)
-from best
-qualify separator_size < coalesce(min(separator_size) over (
-    partition by algorithm order by balance rows between unbounded preceding and 1 preceding
-), 2147483647)
-order by algorithm, balance
-"""
-_RUNS = """
-select graph, algorithm, criterion, variant,
-    list(relative_size) as relative_size, list(side_balance) as side_balance,
-    list(ratio) as ratio, list(phase) as phase
-from separation_runs
-where list_contains($graphs, graph_id) and not pareto
-    and (len($algorithms::varchar[]) = 0 or list_contains($algorithms::varchar[], algorithm))
-    and ($criterion::varchar is null or criterion = $criterion::varchar)
-    and ($variant::varchar is null or variant = $variant::varchar)
-group by graph_id, graph, algorithm, criterion, variant
-order by graph_id, algorithm, criterion, variant
-"""
-
 
 def pareto(store: Store, options: PlotOptions) -> Drawing:
     """For each algorithm, the stored separations that no other of its own beats."""
     graph = one_graph(store, options.graphs, "separations")
-    rows = store.records(_FRONTS, [graph.graph_id])
+    rows = store.records(sql.query("publishing/fronts"), [graph.graph_id])
     if not rows:
         raise NothingToPlot(f"'{graph.name}' has no separation. Run 'roadsep separate --pareto'.")
     figure = new_figure(options.width, options.width * 0.74)
@@ -164,7 +139,7 @@ def _runs(store: Store, options: PlotOptions, column: str) -> list[Record]:
         "criterion": options.criterion,
         "variant": options.variant,
     }
-    runs = store.records(_RUNS, {"graphs": graphs, **filters})
+    runs = store.records(sql.query("publishing/runs"), {"graphs": graphs, **filters})
     for run in runs:
         run[column] = sorted(value for value in run[column] if value is not None)
     runs = [run for run in runs if run[column]]

@@ -5,27 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from ... import sql
 from ...algorithms.errors import DatabaseError, InputError
 from ..files import atomic_file
 from ..formats.writers.geojson import collection, write_points
-from ..storage.records import GraphRecord, find_order
+from ..storage.records import GraphRecord, OrderRef, find_order
 from ..storage.store import Store
-
-_OF_ORDER = """
-    select node, source_id, level, separator_id, separator_size, subgraph_size, balance, x, y
-    from separators
-    join separator_nodes using (order_id, separator_id)
-    join nodes using (node)
-    where order_id = $order and graph_id = $graph and not is_leaf
-        and ($levels::bigint is null or level < $levels)
-    order by level, separator_id, node"""
-_OF_SEPARATION = """
-    select node, source_id, separation_id, algorithm, separator_size, size_a, size_b, x, y
-    from separations
-    join separation_nodes using (separation_id)
-    join nodes using (graph_id, node)
-    where separation_id = ?
-    order by node"""
 
 
 def write_separators(
@@ -33,7 +18,7 @@ def write_separators(
     graph: GraphRecord,
     out: Path,
     *,
-    order: str | None,
+    order: OrderRef | None,
     levels: int | None,
     separation: int | None,
     replace: bool,
@@ -60,12 +45,15 @@ def write_separators(
 
 
 def _of_order(
-    store: Store, graph: GraphRecord, name: str | None, levels: int | None
+    store: Store, graph: GraphRecord, name: OrderRef | None, levels: int | None
 ) -> dict[str, Any]:
     if levels is not None and levels < 1:
         raise InputError(f"`levels` counts levels from the top, and is at least 1, not {levels}.")
     order = find_order(store, graph, name)
-    return store.columns(_OF_ORDER, dict(order=order.order_id, graph=graph.graph_id, levels=levels))
+    return store.columns(
+        sql.query("publishing/order_points"),
+        dict(order=order.order_id, graph=graph.graph_id, levels=levels),
+    )
 
 
 def _of_separation(store: Store, graph: GraphRecord, separation: int) -> dict[str, Any]:
@@ -74,4 +62,4 @@ def _of_separation(store: Store, graph: GraphRecord, separation: int) -> dict[st
     if separation not in ids:
         hint = f"Its newest is {ids[-1]}." if ids else "Compute one with 'roadsep separate'."
         raise DatabaseError(f"'{graph.name}' has no separation {separation}. {hint}")
-    return store.columns(_OF_SEPARATION, [separation])
+    return store.columns(sql.query("publishing/separation_points"), [separation])

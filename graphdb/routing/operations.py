@@ -12,7 +12,7 @@ from ...algorithms.arrays import Ints
 from ...algorithms.errors import DatabaseError, InputError
 from ..memory import require_memory
 from ..operation import Computation, Operation, Resources
-from ..orders.storage import load_order
+from ..orders.operations import load_order
 from ..reporting import log
 from ..storage import cascade
 from ..storage.graphs import load_arcs, load_graph, load_positions, load_source_ids, metric_units

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...algorithms.arrays import Floats, Ints
 from ...algorithms.cch.options import SampleOptions
-from ..orders.storage import load_order
+from ..orders.operations import load_order
 from ..storage import cascade
 from ..storage.graphs import load_arcs
 from ..storage.records import GraphRecord, OrderRecord

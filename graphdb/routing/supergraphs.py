@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from ...algorithms.arrays import Ints
 from ...algorithms.errors import DatabaseError, InputError
-from ..orders.storage import load_order
+from ..orders.operations import load_order
 from ..reporting import log
 from ..storage.graphs import load_arcs, load_graph
 from ..storage.records import GraphRecord, OrderRecord

@@ -9,8 +9,8 @@ from roadsep.algorithms.graph import Graph
 from roadsep.algorithms.separation import SEPARATOR, A, B
 from roadsep.graphdb import Database, Network
 from roadsep.graphdb.planarization.checks import genus, problems
-from roadsep.graphdb.separations.result import Separation
-from roadsep.graphdb.separations.storage import save_separations
+from roadsep.graphdb.separations.compute import Separation
+from roadsep.graphdb.separations.operations import save_separations
 from roadsep.graphdb.storage.records import find_graph
 from support import grid_network, store
 

@@ -12,7 +12,7 @@ from markdown_it import MarkdownIt
 
 from roadsep.graphdb import Database, RoadsepError
 from roadsep.graphdb.publishing import table_files
-from roadsep.graphdb.publishing.numbers import column_texts
+from roadsep.graphdb.publishing.typeset import column_texts
 from support import grid_network, store
 
 NAME = "a_b & 50% {x}"
