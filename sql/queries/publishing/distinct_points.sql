@@ -1,4 +1,4 @@
--- An order's separators, less those that a plot would draw in the same place.
+-- The subgraph and separator sizes of an order.
 -- Of pieces that would be drawn on one spot, the largest stands for all.
 select max(subgraph_size) as subgraph_size, separator_size
 from separators

@@ -1,4 +1,4 @@
--- The nodes of an order's top separators, but for those of small components.
+-- The nodes of an order's top separators.
 -- Small components and side branches have top separators too, which would only clutter the map.
 select level, node
 from separators

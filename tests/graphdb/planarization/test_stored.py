@@ -271,3 +271,14 @@ def test_the_genus_of_known_embeddings():
     k4 = Graph.from_arcs(5, *np.array([(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)]).T)
     assert genus(k4, np.array([1, 3, 2, 2, 3, 0, 0, 3, 1, 0, 1, 2])) == 0
     assert genus(k4, k4.head) == 1
+
+
+def test_records_stand_for_names(full, tmp_path):
+    with Database(full) as db:
+        graph, [order] = db.graph("g"), db.orders("g")
+        planar = db.planarize(graph, name="again")
+        levels = db.carry(graph, planar=planar, order=order, min_size=12)
+        assert set(levels["planar_graph"]) == {"again"}
+        assert db.measure([graph, "g", planar])["graph"].sort_values().tolist() == ["again", "g"]
+        by_name = db.plot("levels", tmp_path / "a.svg", graphs="g", order=order.name)
+        assert db.plot("levels", tmp_path / "b.svg", graphs=graph, order=order) == by_name

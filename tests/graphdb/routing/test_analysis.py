@@ -128,3 +128,23 @@ def test_a_damaged_supergraph_gives_no_routes(copy):
     copy.sql(f"delete from supergraph_arcs where {_SHORTCUT}")
     with pytest.raises(DatabaseError, match=r"supergraph of .* is damaged"):
         copy.router("g")
+
+
+def test_records_stand_for_names_and_results_print_briefly(db):
+    graph = store(db, grid_network(3))
+    order = db.order(graph, from_array=np.arange(9))
+    router = db.router(graph, order=order, metric="hops")
+    results = [
+        db.supergraph(graph, order=order),
+        router,
+        router.route(0, 8),
+        db.route(graph, 0, targets=[1, 2], order=order, weights=np.ones(graph.arc_count)),
+        db.sample_routes(graph, order=order, metric="hops", queries=5),
+    ]
+    assert list(map(repr, results)) == [
+        "<SupergraphRecord of order_id 1: 20 arcs, 8 shortcuts>",
+        "<Router on 'g': 9 nodes>",
+        "<Route from 0 to 8: distance 4, 5 nodes>",
+        "<Routes on 'g': 2 pairs by new weights>",
+        "<RouteSampleRecord 1 of order_id 1: 5 queries by 'hops'>",
+    ]
