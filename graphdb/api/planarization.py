@@ -6,7 +6,6 @@ from ... import sql
 from ...algorithms.errors import InputError
 from ..options import takes
 from ..planarization.operations import Carry, CarrySeparation, Planarize, find_planar
-from ..planarization.options import DEFAULT_MIN_SIZE as DEFAULT_MIN_SIZE
 from ..planarization.options import CarryOptions, CarrySeparationOptions, PlanarizeOptions
 from ..storage.records import GraphRecord, GraphRef, OrderRef, find_graph, find_order
 from .base import Methods

@@ -33,7 +33,6 @@ class Planarized(NamedTuple):
     u: Ints
     v: Ints
     planarization: Planarization
-    max_crossings: int | None
     seconds: float
 
 
@@ -71,7 +70,7 @@ def planarize_network(
         progress=progress,
     )
     planar = _planar_network(network, u, v, result)
-    return Planarized(planar, u, v, result, max_crossings, time.perf_counter() - start)
+    return Planarized(planar, u, v, result, time.perf_counter() - start)
 
 
 def planarized(name: str, network: Network, limit: int | None, resources: Resources) -> Planarized:

@@ -11,8 +11,6 @@ from ..options import About, Options
 from ..storage.records import GraphRef, OrderRef
 from .typeset import Style
 
-SWEEPS = 32
-
 Graphs = GraphRef | Sequence[GraphRef] | None
 Estimator = Literal["unbinned", "binned", "thesis", "thesis-script"]
 Quantity = Literal["size", "balance", "ratio"]

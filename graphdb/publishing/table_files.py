@@ -16,34 +16,8 @@ from .latex import latex_table, pgfplots_header, pgfplots_lines
 from .tables import csv_lines, json_objects
 from .typeset import Style, html_table, markdown_table
 
-FORMAT_OF_SUFFIX = {
-    ".csv": "csv",
-    ".parquet": "parquet",
-    ".json": "json",
-    ".md": "markdown",
-    ".tex": "latex",
-    ".dat": "pgfplots",
-    ".html": "html",
-}
 _TYPESETTERS = {"markdown": markdown_table, "latex": latex_table, "html": html_table}
 _BATCH_ROWS = 50_000
-
-
-def choose_format(path: Path, format: str | None, style: Style) -> str:
-    """The format that was named, or else the suffix's, if it can show the style."""
-    chosen = FORMAT_OF_SUFFIX.get(path.suffix.lower()) if format is None else format
-    if chosen is None or chosen not in FORMAT_OF_SUFFIX.values():
-        known = ", ".join(f"{name} ({suffix})" for suffix, name in FORMAT_OF_SUFFIX.items())
-        problem = f"There is no format '{format}'" if format else f"{path} names no format"
-        raise RoadsepError(f"{problem}. Choose by suffix or with --format: {known}.")
-    if not 1 <= style.digits <= 15:
-        raise RoadsepError(f"digits runs from 1 to 15, not {style.digits}.")
-    if chosen not in _TYPESETTERS and style != Style():
-        raise RoadsepError(
-            f"The format {chosen} keeps every digit and has no caption or label. "
-            "Leave those options out, or write .tex, .md or .html."
-        )
-    return chosen
 
 
 def select_statement(store: Store, view_or_query: str) -> str:

@@ -275,7 +275,7 @@ def test_the_genus_of_known_embeddings():
 
 def test_records_stand_for_names(full, tmp_path):
     with Database(full) as db:
-        graph, [order] = db.graph("g"), db.orders("g")
+        graph, [order] = find_graph(db._store, "g"), db.orders("g")
         planar = db.planarize(graph, name="again")
         levels = db.carry(graph, planar=planar, order=order, min_size=12)
         assert set(levels["planar_graph"]) == {"again"}
