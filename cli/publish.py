@@ -1,12 +1,12 @@
 """The commands that lead to a paper: measure, export table, plot and report."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import typer
 
 from ..graphdb.properties.options import MeasureOptions
-from ..graphdb.publishing.options import KINDS, REPORT_TITLE, PlotOptions, TableOptions
+from ..graphdb.publishing.options import KINDS, REPORT_TITLE, Kind, PlotOptions, TableOptions
 from .app import DbOption, ReplaceOption, app, export, reading, writing
 from .options import with_options
 from .terminal import out as stdout
@@ -106,7 +106,7 @@ def plot(
       roadsep plot map map.png --graph NY --levels 5
     """
     with reading(db) as database:
-        caption = database.plot(kind, out, graphs=graphs, replace=replace, **options)
+        caption = database.plot(cast(Kind, kind), out, graphs=graphs, replace=replace, **options)
     stdout.print(caption)
 
 

@@ -13,6 +13,7 @@ from .api.ingest import IngestMethods
 from .api.main_job import MainJobMethods
 from .api.orders import OrderMethods
 from .api.planarization import PlanarizationMethods
+from .api.properties import PropertyMethods
 from .api.publishing import PublishingMethods
 from .api.routing import RoutingMethods
 from .api.separations import SeparationMethods
@@ -32,6 +33,7 @@ class Database(
     OrderMethods,
     SeparationMethods,
     PlanarizationMethods,
+    PropertyMethods,
     RoutingMethods,
     PublishingMethods,
     StudyMethods,

@@ -16,10 +16,10 @@ from ..publishing.options import (
     TableOptions,
 )
 from ..storage.records import OrderRef
-from .properties import PropertyMethods
+from .base import Methods
 
 
-class PublishingMethods(PropertyMethods):
+class PublishingMethods(Methods):
     @takes(TableOptions)
     def export_table(
         self,

@@ -199,7 +199,8 @@ def load_topology(store: Store, graph: GraphRecord, order: OrderRecord) -> "Topo
 
     nodes = load_order(store, order)
     if find_supergraph(store, order):
-        check_fill(*store.rows(_FILL, [order.order_id])[0], require_memory)
+        [(arcs, triangles)] = store.rows(_FILL, [order.order_id])
+        check_fill(arcs, triangles, require_memory)
         query = "select tail, head from supergraph_arcs where order_id = ?"
         lower, upper = store.columns(query, [order.order_id]).values()
     else:
