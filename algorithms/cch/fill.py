@@ -11,7 +11,6 @@ from ..elimination.tree import elimination_tree
 from ..errors import RoadsepError
 from ..graph import MAX_ARCS, Graph
 from ..jit import kernel
-from .memory import require_memory
 
 MemoryCheck = Callable[[int, str, str], None]
 """Is given the bytes needed, what needs them and a remedy, and raises if they are not free."""
@@ -31,9 +30,7 @@ class ChordalEdges(NamedTuple):
     is_shortcut: Flags
 
 
-def chordal_edges(
-    graph: Graph, order: Ints, require_memory: MemoryCheck = require_memory
-) -> ChordalEdges:
+def chordal_edges(graph: Graph, order: Ints, require_memory: MemoryCheck) -> ChordalEdges:
     """The graph's edges and the order's shortcuts, sorted by `lower`, then by `upper`'s rank."""
     tree = elimination_tree(graph, order)
     ends = np.cumsum(tree.up_degree, dtype=np.int64)
@@ -46,9 +43,7 @@ def chordal_edges(
     return ChordalEdges(lower, upper, is_shortcut)
 
 
-def check_fill(
-    arc_count: int, triangle_count: float, require_memory: MemoryCheck = require_memory
-) -> None:
+def check_fill(arc_count: int, triangle_count: float, require_memory: MemoryCheck) -> None:
     """Refuse a supergraph that cannot be held, and warn of one that is slow to customize."""
     size = f"The order's supergraph has {arc_count:,} arcs"
     require_memory(arc_count * BYTES_PER_ARC, size, _REMEDY)

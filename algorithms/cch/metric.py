@@ -16,7 +16,6 @@ from ..threads import thread_count
 from .customize import customize, halves, perfect_weights, recustomize
 from .exact import ExactSearch
 from .fill import MemoryCheck
-from .memory import require_memory
 from .paths import Unpacking, shortest_walk, without_cycles
 from .query import Searches, query_pairs
 from .search_graph import LANES, plan_rows, refresh_rows, search_graph
@@ -146,7 +145,7 @@ class Metric:
         *,
         threads: int | None = None,
         progress: Progress = no_progress,
-        require_memory: MemoryCheck = require_memory,
+        require_memory: MemoryCheck,
     ) -> Floats:
         """The distances with a row for each source and a column for each target."""
         if (cells := len(sources) * len(targets)) > _FEW_CELLS:

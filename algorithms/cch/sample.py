@@ -3,7 +3,7 @@
 import functools
 import time
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from ..errors import InputError, RoadsepError
 from ..graph import Graph
 from ..traversal import to_igraph
 from .fill import MemoryCheck, chordal_edges
-from .memory import require_memory
 from .metric import Metric, Topology
 from .query import query_pairs
 
@@ -20,13 +19,17 @@ _REPEATS = 3
 _ENOUGH_SECONDS = 1.0
 
 
-class SampleOptions(NamedTuple):
+class SampleOptions(Protocol):
     """`queries` random pairs, of which Dijkstra answers the first `dijkstra_queries` as well."""
 
-    queries: int
-    dijkstra_queries: int
-    seed: int = 0
-    perfect: bool = False
+    @property
+    def queries(self) -> int: ...
+    @property
+    def dijkstra_queries(self) -> int: ...
+    @property
+    def seed(self) -> int: ...
+    @property
+    def perfect(self) -> bool: ...
 
 
 class SampledQueries(NamedTuple):
@@ -56,7 +59,7 @@ def sample_order(
     head: Ints,
     weights: Floats,
     options: SampleOptions,
-    require_memory: MemoryCheck = require_memory,
+    require_memory: MemoryCheck,
 ) -> Sample:
     """All three phases on plain arrays. Arguments and result can be sent to another process."""
     edges = chordal_edges(Graph.from_arcs(len(order), tail, head), order, require_memory)

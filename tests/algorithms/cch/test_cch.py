@@ -15,19 +15,21 @@ from route_oracles import (
     eliminated_edges,
 )
 
-from roadsep.algorithms.cch import memory, tables
+from roadsep.algorithms.cch import tables
 from roadsep.algorithms.cch.customize import customize, halves, perfect_weights
 from roadsep.algorithms.cch.fill import chordal_edges
 from roadsep.algorithms.cch.metric import Metric, Topology
-from roadsep.algorithms.cch.options import SampleOptions
 from roadsep.algorithms.cch.sample import sample_order
 from roadsep.algorithms.errors import InputError, RoadsepError
 from roadsep.algorithms.graph import Graph
+from roadsep.graphdb import memory
+from roadsep.graphdb.memory import require_memory
+from roadsep.graphdb.routing.options import SampleOptions
 
 
 def topology_of(order, tail, head):
     order, tail, head = (np.asarray(values, np.int32) for values in (order, tail, head))
-    edges = chordal_edges(Graph.from_arcs(len(order), tail, head), order)
+    edges = chordal_edges(Graph.from_arcs(len(order), tail, head), order, require_memory)
     return Topology(order, edges.lower, edges.upper, tail, head)
 
 
@@ -49,7 +51,7 @@ def assert_answers(metric, weights, rng, paths=30):
     assert_distances(
         metric.distances(nodes.repeat(len(nodes)), np.tile(nodes, len(nodes))), expected
     )
-    assert_distances(metric.matrix(nodes, nodes), expected)
+    assert_distances(metric.matrix(nodes, nodes, require_memory=require_memory), expected)
     for source, target in rng.choice(nodes, (paths, 2)).tolist():
         distance, arcs = metric.path(source, target)
         assert_distances(
@@ -110,7 +112,7 @@ def test_the_supergraph_is_what_elimination_leaves():
     for seed in range(30):
         rng = np.random.default_rng(seed)
         (tail, head), order = awkward_arcs(rng, 25), rng.permutation(25)
-        edges = chordal_edges(Graph.from_arcs(25, tail, head), order)
+        edges = chordal_edges(Graph.from_arcs(25, tail, head), order, require_memory)
         arcs = list(zip(edges.lower.tolist(), edges.upper.tolist(), strict=True))
         assert sorted(arcs) == sorted(eliminated_edges(25, tail, head, order))
         own = {frozenset(arc) for arc in zip(tail.tolist(), head.tolist(), strict=True)}
@@ -137,7 +139,9 @@ def test_both_kinds_of_matrix_in_many_jobs(cost, monkeypatch):
         rng, topology, weights = random_case(seed, "small", 30)
         expected = np.array(all_distances(30, topology.arcs.tail, topology.arcs.head, weights))
         sources, targets = (rng.integers(30, size=rng.integers(25)) for _ in range(2))
-        found = Metric(topology, weights).matrix(sources, targets, threads=2)
+        found = Metric(topology, weights).matrix(
+            sources, targets, threads=2, require_memory=require_memory
+        )
         assert np.array_equal(found, expected[np.ix_(sources, targets)])
 
 
@@ -206,7 +210,7 @@ def test_enormous_fill_is_refused_before_it_is_made():
     leaves = np.arange(1, 200_001)
     star = Graph.from_arcs(200_001, np.zeros_like(leaves), leaves)
     with pytest.raises(RoadsepError, match=r"20,000,100,000 arcs.*smaller separators"):
-        chordal_edges(star, np.arange(200_001))
+        chordal_edges(star, np.arange(200_001), require_memory)
 
 
 def test_what_exceeds_the_free_memory_is_refused(monkeypatch):
@@ -216,14 +220,15 @@ def test_what_exceeds_the_free_memory_is_refused(monkeypatch):
     with pytest.raises(RoadsepError, match="5,050 arcs and needs about"):
         topology_of(range(101), [0] * 100, range(1, 101))
     with pytest.raises(RoadsepError, match="9,000,000 cells"):
-        metric.matrix(np.zeros(3000, int), np.zeros(3000, int))
+        metric.matrix(np.zeros(3000, int), np.zeros(3000, int), require_memory=require_memory)
 
 
 def test_a_sample_needs_only_arrays_and_can_be_sent():
     rng = np.random.default_rng(2)
     (tail, head), order = awkward_arcs(rng, 30), rng.permutation(30)
     weights = draw_weights(rng, "fractions", len(tail))
-    task = order, tail, head, np.array(weights), SampleOptions(queries=50, dijkstra_queries=40)
+    options = SampleOptions(queries=50, dijkstra_queries=40)
+    task = order, tail, head, np.array(weights), options, require_memory
     queries = pickle.loads(pickle.dumps(sample_order(*pickle.loads(pickle.dumps(task))))).queries
     expected = np.array(all_distances(30, tail, head, weights), object)
     assert_distances(queries.distance, expected[queries.source, queries.target])
