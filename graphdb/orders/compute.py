@@ -17,8 +17,6 @@ from .methods import GraphInput, method_of
 from .options import AnyOrderOptions, OrderOptions
 from .stopwatch import clock, warm_up_grid
 
-OrderInput = GraphInput  # SHIM
-
 _PIECES_PER_SLOT = 4
 
 

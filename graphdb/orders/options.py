@@ -82,10 +82,6 @@ class OrderOptions(AnyOrderOptions):
             values["function"] = getattr(self.method, "__name__", type(self.method).__name__)
         return values
 
-    @classmethod
-    def checked(cls, **given: Any) -> "OrderOptions":  # SHIM
-        return cls(**given)
-
 
 @dataclass(frozen=True)
 class ImportOptions(AnyOrderOptions):

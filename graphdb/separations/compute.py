@@ -32,8 +32,8 @@ _THREADS_FROM = 5_000
 
 
 @dataclass(frozen=True, eq=False)
-class Separation:
-    """A separator and one anchor for each component of side A, the lighter side.
+class Run:
+    """One separation: its separator, and an anchor for each component of A, the lighter side.
 
     `facts` holds the columns of `separations` that differ from run to run.
     """
@@ -43,9 +43,7 @@ class Separation:
     facts: dict[str, Any]
 
     @classmethod
-    def of(
-        cls, graph: Graph, side: Ints, weight: Floats | None = None, **facts: Any
-    ) -> "Separation":
+    def of(cls, graph: Graph, side: Ints, weight: Floats | None = None, **facts: Any) -> "Run":
         """Measure a separation. `facts` are further columns, such as `root` or `seconds`."""
         loads = np.bincount(side, weight, minlength=3).tolist()
         if loads[A] > loads[B]:
@@ -66,9 +64,9 @@ class Separation:
         separator = np.flatnonzero(side == SEPARATOR).astype(np.int32)
         return cls(separator, anchors_of(graph, side), measured | facts)
 
-    def renamed(self, nodes: Ints) -> "Separation":
+    def renamed(self, nodes: Ints) -> "Run":
         """The same separation of a graph in which node `v` is called `nodes[v]`."""
-        return Separation(np.sort(nodes[self.separator]), np.sort(nodes[self.anchors]), self.facts)
+        return Run(np.sort(nodes[self.separator]), np.sort(nodes[self.anchors]), self.facts)
 
 
 def compute_separations(
@@ -77,7 +75,7 @@ def compute_separations(
     *,
     threads: int | None = None,
     stage: Stage = silent_stage,
-) -> list[Separation]:
+) -> list[Run]:
     """One separation, one for each root, or a Pareto front. No time includes compiling."""
     threads = thread_count(threads)
     if source.graph.node_count == 0:
@@ -104,7 +102,7 @@ def compute_division(
 
 def _cut_separations(
     source: GraphInput, options: SeparateOptions, threads: int, progress: Progress
-) -> list[Separation]:
+) -> list[Run]:
     _warm_up(options, source.x is not None)
     started = time.perf_counter()
     sides = _sides(source, options, threads, progress)
@@ -121,7 +119,7 @@ def _sides(
     return method.cuts(source, progress=progress, **method.keywords(options, threads))
 
 
-def _polished(graph: Graph, side: Ints, options: SeparateOptions, seconds: float) -> Separation:
+def _polished(graph: Graph, side: Ints, options: SeparateOptions, seconds: float) -> Run:
     """A member of a front may not lose balance; a single separation may, up to its limit."""
     size_a, size_b, size = side_sizes(side)
     limit = None if options.pareto else options.balance
@@ -130,14 +128,12 @@ def _polished(graph: Graph, side: Ints, options: SeparateOptions, seconds: float
         graph, side, options.postprocess or "none", limit or max(size_a, size_b) / len(side)
     )
     spent = None if options.postprocess == "none" else time.perf_counter() - started
-    return Separation.of(
-        graph, side, raw_separator_size=size, seconds=seconds, postprocess_seconds=spent
-    )
+    return Run.of(graph, side, raw_separator_size=size, seconds=seconds, postprocess_seconds=spent)
 
 
-def _front(runs: list[Separation], balance: float | None) -> list[Separation]:
+def _front(runs: list[Run], balance: float | None) -> list[Run]:
     """The runs that no other beats in both size and larger side, by rising size."""
-    front: list[Separation] = []
+    front: list[Run] = []
     for run in sorted(runs, key=lambda run: (run.facts["separator_size"], run.facts["size_b"])):
         better = not front or run.facts["size_b"] < front[-1].facts["size_b"]
         if better and run.facts["balance"] <= (balance or 1):
@@ -155,7 +151,7 @@ def _warm_up(options: SeparateOptions, has_positions: bool) -> None:
 
 def _planar_separations(
     source: GraphInput, options: SeparateOptions, threads: int, stage: Stage
-) -> list[Separation]:
+) -> list[Run]:
     """The times are the processor's, so that runs on several threads do not count each other."""
     planar = options.planar()
     with stage(f"Embedding {source.graph.node_count:,} nodes"):
@@ -166,13 +162,13 @@ def _planar_separations(
         embedding_seconds = time.thread_time() - started
     graph, weight = plane.embedding.graph, separator.weight
 
-    def run(root: int | None) -> Separation:
+    def run(root: int | None) -> Run:
         started = time.thread_time()
         found = separator.separate(None if root is None else int(plane.local[root]), options.seed)
         separated = time.thread_time()
         side = postprocess(graph, found.side, planar.postprocess, planar.balance, weight)
         polished = time.thread_time()
-        return Separation.of(
+        return Run.of(
             graph,
             side,
             None if source.weight is None else weight,
@@ -217,8 +213,8 @@ def _choose_roots(
 
 
 def _each(
-    run: Callable[[int | None], Separation], roots: Sequence[int | None], threads: int
-) -> Iterator[Separation]:
+    run: Callable[[int | None], Run], roots: Sequence[int | None], threads: int
+) -> Iterator[Run]:
     if threads == 1 or len(roots) == 1:
         yield from map(run, roots)
         return
@@ -227,3 +223,6 @@ def _each(
     with ThreadPoolExecutor(threads) as pool:
         for begin in range(0, len(roots), step):
             yield from pool.map(run, roots[begin : begin + step])
+
+
+Separation = Run  # Its former name, which one test still imports.

@@ -21,7 +21,7 @@ from .options import DivideOptions, SeparateOptions
 
 if TYPE_CHECKING:
     from ...algorithms.planar.division import Division
-    from .compute import Separation
+    from .compute import Run
 
 _OPTION_COLUMNS = (
     "algorithm criterion bfs maximize_height minimize_height triangulation preset seed"
@@ -29,7 +29,7 @@ _OPTION_COLUMNS = (
 
 
 @dataclass(frozen=True)
-class Separate(Operation[list["Separation"], range]):
+class Separate(Operation[list["Run"], range]):
     """Makes one batch of separations, which is known by the range of their ids."""
 
     graph: GraphRecord
@@ -45,7 +45,7 @@ class Separate(Operation[list["Separation"], range]):
         )
         return range(*found[0]) if found else None
 
-    def load(self, store: Store) -> Computation[list["Separation"]]:
+    def load(self, store: Store) -> Computation[list["Run"]]:
         graph, options = self.graph, self.options
         root = None if options.root is None else _find_node(store, graph, str(options.root))
         weight = None if options.unweighted else load_node_weights(store, graph)
@@ -59,7 +59,7 @@ class Separate(Operation[list["Separation"], range]):
         source = load_input(store, graph, options.algorithm)._replace(weight=weight, root=root)
         return partial(_separations, source, options)
 
-    def save(self, store: Store, result: list["Separation"]) -> range:
+    def save(self, store: Store, result: list["Run"]) -> range:
         return save_separations(store, self.graph, result, self.options.parameters())
 
 
@@ -88,7 +88,7 @@ class Divide(Operation[tuple["Division", float], int]):
 def save_separations(
     store: Store,
     graph: GraphRecord,
-    separations: Sequence["Separation"],
+    separations: Sequence["Run"],
     parameters: dict[str, Any],
 ) -> range:
     """Store one batch in one transaction, and return its ids.
@@ -140,7 +140,7 @@ def load_sides(store: Store, separation_id: int, graph: Graph | None = None) -> 
     return sides_from_anchors(graph, separator, anchors)
 
 
-def _fact_columns(separations: Sequence["Separation"]) -> dict[str, Any]:
+def _fact_columns(separations: Sequence["Run"]) -> dict[str, Any]:
     """Each fact as a float array, in which NaN stands for NULL."""
     names = dict.fromkeys(name for run in separations for name in run.facts)
     return {name: np.array([run.facts.get(name) for run in separations], float) for name in names}
@@ -151,9 +151,7 @@ def _insert_nodes(store: Store, table: str, ids: Ints, nodes: list[Ints]) -> Non
     store.insert(table, separation_id=owner, node=np.concatenate(nodes))
 
 
-def _separations(
-    source: GraphInput, options: SeparateOptions, resources: Resources
-) -> list["Separation"]:
+def _separations(source: GraphInput, options: SeparateOptions, resources: Resources) -> list["Run"]:
     from .compute import compute_separations
 
     return compute_separations(source, options, threads=resources.threads, stage=resources.stage)

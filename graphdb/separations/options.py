@@ -72,6 +72,8 @@ class SeparateOptions(Options):
     def __post_init__(self) -> None:
         super().__post_init__()
         method = METHODS[self.algorithm]
+        if not method.planar and method.cuts is None:
+            raise InputError(f"{self.algorithm} only orders. Choose another `algorithm`.")
         self._set("balance", checked_balance(self.balance))
         self._set("pareto", bool(self.pareto))
         self._set("unweighted", bool(self.unweighted))
@@ -98,10 +100,6 @@ class SeparateOptions(Options):
         applies = {"preset": "preset" in method.options, "unweighted": method.planar}
         values = asdict(self).items()
         return {key: value for key, value in values if value is not None and applies.get(key, True)}
-
-    @classmethod
-    def checked(cls, **given: Any) -> "SeparateOptions":  # SHIM
-        return cls(**given)
 
 
 @dataclass(frozen=True)

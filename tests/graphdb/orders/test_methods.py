@@ -4,16 +4,25 @@ import typing
 
 import pytest
 
+from roadsep.algorithms.dissection.presets import PRESETS
+from roadsep.algorithms.errors import InputError
 from roadsep.algorithms.planar.options import PlanarMethod
-from roadsep.graphdb.orders.methods import METHODS, MethodName, methods_by_option
-from roadsep.graphdb.orders.options import ImportOptions, OrderOptions
+from roadsep.graphdb.orders.methods import METHODS, Method, MethodName, methods_by_option
+from roadsep.graphdb.orders.options import ImportOptions, OrderOptions, PresetName
 from roadsep.graphdb.separations.options import SeparateOptions
 
 
-def test_the_literals_name_the_registered_methods():
+def test_the_literals_name_the_registered_methods_and_presets():
     assert typing.get_args(MethodName) == tuple(METHODS)
     planar = tuple(name for name, method in METHODS.items() if method.planar)
     assert typing.get_args(PlanarMethod) == planar
+    assert typing.get_args(PresetName) == tuple(PRESETS)
+
+
+def test_a_method_that_only_orders_is_refused_for_separating(monkeypatch):
+    monkeypatch.setitem(METHODS, "flow", Method(METHODS["flow"].order))
+    with pytest.raises(InputError, match="only orders"):
+        SeparateOptions()
 
 
 def test_a_method_names_only_options_that_exist():

@@ -1,3 +1,0 @@
-"""SHIM"""
-
-from .compute import Separation  # noqa: F401

@@ -1,3 +1,0 @@
-"""SHIM"""
-
-from ..orders.methods import GraphInput as SeparationInput  # noqa: F401
