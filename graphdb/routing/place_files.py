@@ -8,7 +8,7 @@ import numpy as np
 from ...algorithms.arrays import Ints
 from ...algorithms.errors import InputError
 from ..files import StrPath
-from ..formats.columns import Column, Table, name_key
+from ..formats.columns import Column, InputTable, name_key
 from ..formats.delimited import read_table
 from ..formats.text import read_text
 from .places import Places
@@ -24,13 +24,13 @@ def read_pairs(path: StrPath, places: Places) -> tuple[Ints, Ints]:
     return pair_nodes(read_id_table(path, PAIR_COLUMNS, places), places)
 
 
-def read_id_table(path: StrPath, known: Iterable[str], places: Places) -> Table:
+def read_id_table(path: StrPath, known: Iterable[str], places: Places) -> InputTable:
     """A row that begins with # or % is a comment only if no id of the graph begins so."""
     marked = places.graph.text_ids and any(text.startswith(("#", "%")) for text in places.ids)
     return read_table(path, known, comments=not marked)
 
 
-def pair_nodes(table: Table, places: Places) -> tuple[Ints, Ints]:
+def pair_nodes(table: InputTable, places: Places) -> tuple[Ints, Ints]:
     if not table.has_header and len(table.names) == 2:
         return _column_nodes(table.column(0), places), _column_nodes(table.column(1), places)
     sources, targets = (_table_nodes(table, [e, f"{e}_id"], f"{e}_", places) for e in _ENDS)
@@ -52,7 +52,7 @@ def read_places(path: StrPath, end: str, places: Places) -> Ints:
     )
 
 
-def _table_nodes(table: Table, names: Sequence[str], prefix: str, places: Places) -> Ints:
+def _table_nodes(table: InputTable, names: Sequence[str], prefix: str, places: Places) -> Ints:
     if (index := table.find(names)) is not None:
         return _column_nodes(table.column(index), places)
     for axes in _AXES:
