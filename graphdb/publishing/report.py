@@ -128,7 +128,8 @@ class _Page:
             content, caption = render_figure(self.store, kind, options, format, _MAP_DOTS_PER_INCH)
         except NothingToPlot as reason:
             return _note(f"No {kind} figure: {reason}")
-        flags = [f"--graph={name}" for name in names] + [f"--{k}={v}" for k, v in settings.items()]
+        given = [*(("graph", name) for name in names), *settings.items()]
+        flags = [f"--{option}={value}" for option, value in given]
         command = shlex.join(["roadsep", "plot", kind, f"{kind}.pdf", *flags])
         source = f"data:{_MEDIA_TYPES[format]};base64,{base64.b64encode(content).decode()}"
         self.figure_count += 1

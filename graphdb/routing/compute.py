@@ -82,13 +82,10 @@ def sampled(
     resources: Resources,
 ) -> sample.Sample:
     """`hierarchy` is a supergraph, or the order and the arcs' tails and heads to build one of."""
-    plan = sample.SampleOptions._make(
-        getattr(options, name) for name in sample.SampleOptions._fields
-    )
     with resources.stage("Sampling queries") as progress:
         if isinstance(hierarchy, Topology):
-            return sample.sample_queries(hierarchy, weights, plan, progress)
-        return sample.sample_order(*hierarchy, weights, plan, require_memory)
+            return sample.sample_queries(hierarchy, weights, options, progress)
+        return sample.sample_order(*hierarchy, weights, options, require_memory)
 
 
 def _side(places: Places, end: str, one: Any, many: Any) -> Ints:
