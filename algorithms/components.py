@@ -12,6 +12,7 @@ import numpy as np
 from .arrays import Flags, Ints
 from .graph import Graph
 from .jit import kernel
+from .separation import SEPARATOR, A, B
 
 
 class Components(NamedTuple):
@@ -55,3 +56,20 @@ def search_components(first_out: Ints, head: Ints, unseen: Flags) -> tuple[Ints,
                     end += 1
     start[count] = end
     return nodes[:end], start[: count + 1]
+
+
+def anchors_of(graph: Graph, side: Ints) -> Ints:
+    """The lowest node of each component of side A."""
+    nodes, start = components(graph, side == A)
+    return nodes[start[:-1]]
+
+
+def sides_from_anchors(graph: Graph, separator: Ints, anchors: Ints) -> Ints:
+    """The separation whose side A is all that the anchors reach without entering the separator."""
+    side = np.full(graph.node_count, B, np.int8)
+    side[anchors] = A
+    side[separator] = SEPARATOR
+    parts = components(graph, side != SEPARATOR)
+    if len(parts.nodes):
+        side[parts.nodes] = parts.spread(np.minimum.reduceat(side[parts.nodes], parts.start[:-1]))
+    return side

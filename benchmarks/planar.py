@@ -10,8 +10,8 @@ from collections.abc import Callable
 import igraph
 import numpy as np
 
+from roadsep.algorithms.components import sides_from_anchors
 from roadsep.algorithms.generators.families import generate
-from roadsep.algorithms.planar.components import sides_from_anchors
 from roadsep.algorithms.planar.options import PLANAR_METHODS
 from roadsep.algorithms.separation import separates
 from roadsep.graphdb.orders.methods import GraphInput

@@ -7,8 +7,7 @@ from typing import Self
 
 from .api.catalog import CatalogMethods
 from .api.export import ExportMethods
-from .api.extract import ExtractMethods
-from .api.generate import GenerateMethods
+from .api.graphs import ExtractMethods, GenerateMethods
 from .api.ingest import IngestMethods
 from .api.main_job import MainJobMethods
 from .api.orders import OrderMethods

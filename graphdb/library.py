@@ -153,7 +153,7 @@ def separate(
 
     The options are those of `Database.separate`.
     """
-    from ..algorithms.planar.components import sides_from_anchors
+    from ..algorithms.components import sides_from_anchors
     from .separations.compute import compute_separations
 
     options = SeparateOptions(algorithm=algorithm, balance=balance, preset=preset, seed=seed)

@@ -10,7 +10,7 @@ from ..elimination.permutation import inverse
 from ..errors import InputError
 from ..graph import Graph
 from ..jit import kernel
-from ..planarization.rotation import rotation_from_positions
+from ..planarization.drawing import rotation_from_positions
 from .darts import Embedding, is_planar
 
 

@@ -11,8 +11,7 @@ from .darts import Embedding
 from .embedding import embed
 from .options import TWO_THIRDS, planar_options
 from .postprocessing import postprocess
-from .separate import separate_connected
-from .warming import warm_up
+from .separate import separate_connected, warm_up
 
 
 def planar_order(

@@ -12,8 +12,7 @@ from ..arrays import Flags, Ints, Progress, no_progress
 from ..graph import Graph
 from ..separation import SEPARATOR, A, B
 from ..traversal import component_labels, minimum_vertex_cut
-from .origins import Origins
-from .paths import pair_keys
+from .paths import Origins, pair_keys
 
 
 class Pieces(NamedTuple):

@@ -73,3 +73,20 @@ def places_in_runs(lengths: Ints) -> Ints:
     """0, 1, 2, ... for each of some runs."""
     starts = np.cumsum(lengths) - lengths
     return (np.arange(lengths.sum()) - np.repeat(starts, lengths)).astype(np.int32)
+
+
+class Origins(NamedTuple):
+    """The planar nodes and edges behind the original ones.
+
+    Attributes:
+        image: The planar node of each original node.
+        is_crossing: Whether each planar node was added.
+        u, v, original_u, original_v: Rows of a planar edge and an original edge that runs over it.
+    """
+
+    image: Ints
+    is_crossing: Flags
+    u: Ints
+    v: Ints
+    original_u: Ints
+    original_v: Ints

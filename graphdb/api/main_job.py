@@ -17,7 +17,7 @@ from ..orders.options import OrderOptions, PresetName
 from ..reporting import log
 from ..storage.records import GraphRecord, OrderRecord, Records, graph_or_none, orders_of
 from ..storage.store import Store
-from .generate import GenerateMethods
+from .graphs import GenerateMethods
 from .ingest import IngestMethods
 from .publishing import PublishingMethods
 

@@ -128,9 +128,6 @@ class InputTable:
         return InputError.at(self.source, problem)
 
 
-Table = InputTable
-
-
 def name_key(name: str) -> str:
     """A column's name without what people vary: case, spaces, underscores, a leading `#`."""
     return re.sub(r"[\s_.:#%\ufeff\u200b-]", "", name).casefold() or name

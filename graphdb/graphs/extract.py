@@ -292,7 +292,7 @@ def contracted(network: Network) -> Network:
 
 
 def _implied(network: Network) -> tuple[dict[str, Any], dict[str, str]]:
-    from ...algorithms.geometry.lengths import lengths
+    from ...algorithms.geometry.projection import lengths
 
     x, y, tail, head = network.x, network.y, network.tail, network.head
     hops = {"hops": np.ones(len(tail))}

@@ -9,7 +9,7 @@ from scipy.sparse import csgraph, csr_array
 from ... import sql
 from ...algorithms.arrays import Ints
 from ...algorithms.planarization.carry import sides_of_pieces
-from ...algorithms.planarization.origins import Origins
+from ...algorithms.planarization.paths import Origins
 from ...algorithms.separation import SEPARATOR, A, B
 from ..separations.operations import load_sides
 from ..storage.records import GraphRecord

@@ -15,11 +15,9 @@ from ...algorithms.planarization.carry import (
     carry_separation,
     in_cut_component,
 )
-from ...algorithms.planarization.drawing import exact_positions
-from ...algorithms.planarization.origins import Origins
-from ...algorithms.planarization.paths import Paths, pair_keys
+from ...algorithms.planarization.drawing import exact_positions, rotation_from_positions
+from ...algorithms.planarization.paths import Origins, Paths, pair_keys
 from ...algorithms.planarization.planarize import Planarization, planarize
-from ...algorithms.planarization.rotation import rotation_from_positions
 from ...algorithms.separation import SEPARATOR
 from ..network import Network
 from ..operation import Resources

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...algorithms.arrays import Flags, Ints
 from ...algorithms.errors import DatabaseError, InputError
-from ...algorithms.planarization.origins import Origins
+from ...algorithms.planarization.paths import Origins
 from ..operation import Computation, Operation
 from ..separations.operations import load_sides
 from ..storage import cascade

@@ -10,15 +10,14 @@ from typing import Any
 import numpy as np
 
 from ...algorithms.arrays import Floats, Ints, Progress, no_progress
+from ...algorithms.components import anchors_of
 from ...algorithms.errors import InputError
 from ...algorithms.graph import Graph
-from ...algorithms.planar.components import anchors_of
 from ...algorithms.planar.division import Division, divide
 from ...algorithms.planar.embedding import embed
 from ...algorithms.planar.options import planar_options
 from ...algorithms.planar.postprocessing import postprocess
-from ...algorithms.planar.separate import PlanarSeparator
-from ...algorithms.planar.warming import warm_up
+from ...algorithms.planar.separate import PlanarSeparator, warm_up
 from ...algorithms.separation import SEPARATOR, A, B, side_sizes
 from ...algorithms.threads import thread_count
 from ..operation import Resources
@@ -223,6 +222,3 @@ def _each(
     with ThreadPoolExecutor(threads) as pool:
         for begin in range(0, len(roots), step):
             yield from pool.map(run, roots[begin : begin + step])
-
-
-Separation = Run  # Its former name, which one test still imports.

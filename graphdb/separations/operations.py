@@ -125,7 +125,7 @@ def option_columns(parameters: dict[str, Any]) -> dict[str, Any]:
 
 def load_sides(store: Store, separation_id: int, graph: Graph | None = None) -> Ints:
     """Each node's side. Pass the separation's `graph` if it is at hand."""
-    from ...algorithms.planar.components import sides_from_anchors
+    from ...algorithms.components import sides_from_anchors
 
     query = "select graph_id from separations where separation_id = ?"
     graph_id = store.value(query, [separation_id])

@@ -25,6 +25,7 @@ from roadsep.cli.main import app
 
 HERE = Path(__file__).parent
 DOCUMENTED_MODULES = ("darts", "triangulation", "trees")
+BUILT_IN = (Exception, dict, list)
 RETURNED_BY = ("precompute", "sample_routes")
 STUDY = """
 [[inputs]]
@@ -71,13 +72,17 @@ def python_surface():
         }
     surface = {}
     for name, item in items.items():
-        surface[name] = None if isinstance(item, type) and issubclass(item, Exception) else item
+        surface[name] = None if isinstance(item, type) and issubclass(item, BUILT_IN) else item
         if isinstance(item, type):
             fields = dataclasses.fields(item) if dataclasses.is_dataclass(item) else ()
             surface |= {f"{name}.{field.name}": None for field in fields}
             for key in dir(item):
                 member = getattr(item, key)
-                if key[0] != "_" and not hasattr(tuple, key) and not hasattr(Exception, key):
+                if (
+                    key[0] != "_"
+                    and not any(hasattr(kind, key) for kind in BUILT_IN if issubclass(item, kind))
+                    and not hasattr(tuple, key)
+                ):
                     surface[f"{name}.{key}"] = member if inspect.isroutine(member) else None
     return {name: item and arguments(item) for name, item in surface.items()}
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....algorithms.arrays import Floats, Ints
 from ....algorithms.errors import InputError
-from ....algorithms.geometry.lengths import lengths
+from ....algorithms.geometry.projection import lengths
 from ...network import Network
 from ..options import ReadOptions
 

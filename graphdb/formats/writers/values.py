@@ -7,7 +7,7 @@ import numpy as np
 
 from ....algorithms.arrays import Flags, Floats
 from ....algorithms.errors import InputError
-from ....algorithms.geometry.lengths import lengths
+from ....algorithms.geometry.projection import lengths
 from ...network import Network
 from ...reporting import log
 from ..edges import without_positions

@@ -14,7 +14,7 @@ from roadsep.algorithms.planarization.carry import (
     carry_separation,
     in_cut_component,
 )
-from roadsep.algorithms.planarization.origins import Origins
+from roadsep.algorithms.planarization.paths import Origins
 from roadsep.algorithms.separation import SEPARATOR, A, B
 from roadsep.algorithms.traversal import minimum_vertex_cut
 from roadsep.graphdb.planarization.compute import planarize_network

@@ -6,7 +6,7 @@ import pytest
 
 from roadsep.algorithms.errors import InputError
 from roadsep.algorithms.graph import Graph
-from roadsep.algorithms.planarization.rotation import rotation_from_positions
+from roadsep.algorithms.planarization.drawing import rotation_from_positions
 
 pytestmark = pytest.mark.nojit
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from roadsep.algorithms.cch import fill
-from roadsep.algorithms.geometry.lengths import lengths
+from roadsep.algorithms.geometry.projection import lengths
 from roadsep.graphdb import Database, DatabaseError, InputError, Network, RoadsepError, Router
 from support import grid_network, random_network, store
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..arrays import Floats, Ints
-from ..geometry.lengths import lengths
+from .projection import lengths
 
 _TIE = 1 + 1e-12
 
