@@ -1,25 +1,37 @@
-"""Spreading the dissection of a core over a team of threads.
+"""Nested dissection of a core: large pieces on all threads, small ones in compiled recursion.
 
-A piece's cut depends on the piece and the seed alone, so the schedule never changes the order.
+A piece's cut depends on the piece and the seed alone, so the schedule never changes the order,
+and neither does sending pieces to another machine.
 """
 
-import math
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .contest import new_flows, play_round, standings, winning_cut
-from .core import Core
-from .lines import piece_positions
-from .piece import Piece, extract_piece, split_piece
+from ..jit import helper, kernel
+from .bits import bit_count, mixed
+from .cutter import Cutters, aim_cutters, best_cut, new_cutters, next_round, run_cutter
+from .pieces import PieceGraph, extract_piece, piece_positions, split_piece
 from .presets import Preset
-from .random import mixed
-from .recursion import cutter_count, dissect_pieces
-from .team import Task, Team
+from .reduction import Core
+from .scheduler import JOBS_PER_THREAD, Scheduler, Task
 
-_JOBS_PER_THREAD = 24
-_JOB_NODES = (500, 20_000)
+_JOB_NODES = (500, 20_000)  # the least that is worth a job, and the most between progress reports
+
+
+class Subproblem(NamedTuple):
+    """Pieces of a core, with all that another machine needs to order them alike.
+
+    `core` numbers the pieces' nodes first, then their boundary, then one node for all else.
+    """
+
+    core: Core
+    pieces: Ints
+    preset: Preset
+    balance: float
+    seed: int
 
 
 class Dissection:
@@ -35,69 +47,171 @@ class Dissection:
     def share_done(self) -> float:
         return min(1.0, self._done_work / self._total_work) if self._total_work else 0.0
 
-    def task(self, team: Team, pieces: Ints, leave: int = 0) -> Task:
+    def task(self, scheduler: Scheduler, pieces: Ints, leave: int = 0) -> Task:
         """Order the pieces. Those of at most `leave` nodes go to `left_over` instead."""
         sizes = pieces[:, 1] - pieces[:, 0]
         total = int(sizes.sum())
-        self._team, self._leave, self._total_work = team, leave, _work(pieces)
-        self._job_nodes = int(np.clip(total // (_JOBS_PER_THREAD * team.threads), *_JOB_NODES))
+        self._scheduler, self._leave, self._total_work = scheduler, leave, _work(pieces)
+        self._job_nodes = int(np.clip(total // (JOBS_PER_THREAD * scheduler.threads), *_JOB_NODES))
         # The largest piece always takes the shared path, so that any graph loads all kernels.
-        self._shared_nodes = min(total // team.threads, int(sizes.max(initial=0)))
+        self._shared_nodes = min(total // scheduler.threads, int(sizes.max(initial=0)))
         self._hand_out(pieces)
         yield []
+
+    def subproblem(self, pieces: Ints, places: Ints) -> Subproblem:
+        """The pieces, packed to go. `places` lists the positions in the order that they cover."""
+        core = self.core
+        inside = self.order[places]
+        number = np.full(len(core.weight), -1, np.int32)
+        number[inside] = np.arange(len(inside))
+        around = _adjacency(core, inside)[1]
+        nodes = np.concatenate([inside, np.unique(around[number[around] < 0])])
+        number[:] = len(nodes)
+        number[nodes] = np.arange(len(nodes))
+        # The boundary keeps all its arcs, since `extract_piece` looks at its degrees.
+        first_out, head = _adjacency(core, nodes)
+        part = Core(
+            np.append(first_out, first_out[-1]).astype(np.uint32),
+            number[head].astype(np.uint32),
+            np.append(core.weight[nodes], np.float32(0)),
+            *(axis[inside] if len(axis) else axis for axis in (core.x, core.y)),
+        )
+        ends = np.cumsum(pieces[:, 1] - pieces[:, 0])
+        own_pieces = np.column_stack([np.append(0, ends[:-1]), ends])
+        return Subproblem(part, own_pieces, self.preset, self.balance, self.seed)
 
     def _hand_out(self, pieces: Ints) -> None:
         sizes = pieces[:, 1] - pieces[:, 0]
         left = sizes <= max(self._leave, 1)
         if self._leave:
             self.left_over.append(pieces[left])
+        # Pieces too large for one thread's share are cut by all. Middling ones are cut once, so
+        # that their parts can spread. Small ones are ordered to the end, in batches.
         shared = ~left & (sizes >= self._shared_nodes) & (sizes > self.preset.leaf_size)
         single = ~left & ~shared & (sizes > (self._leave or self._job_nodes))
         for low, high in pieces[shared].tolist():
-            self._team.spawn(self._cut_together(low, high), high - low)
+            self._scheduler.spawn(self._cut_together(low, high), high - low)
         for piece in pieces[single]:
-            self._team.spawn(self._cut_alone(piece[None], once=True), piece[1] - piece[0])
+            self._scheduler.spawn(self._cut_alone(piece[None], once=True), piece[1] - piece[0])
         for batch in batches(pieces[~(left | shared | single)], self._job_nodes):
-            self._team.spawn(self._cut_alone(batch, once=False), np.ptp(batch, axis=1).sum())
+            self._scheduler.spawn(self._cut_alone(batch, once=False), np.ptp(batch, axis=1).sum())
 
     def _cut_alone(self, pieces: Ints, *, once: bool) -> Task:
-        settings = self.preset, self.balance, self.seed, self._team.stop
+        settings = self.preset, self.balance, self.seed, self._scheduler.stop
         self._go_on(
-            pieces, dissect_pieces(self.core, self.order, self.rank, pieces, once, *settings)
+            pieces, _dissect_pieces(self.core, self.order, self.rank, pieces, once, *settings)
         )
         yield []
 
     def _cut_together(self, low: int, high: int) -> Task:
-        preset, balance = self.preset, self.balance
-        seed = mixed(self.seed, high - low)
-        piece = extract_piece(self.core, self.order, self.rank, low, high)
-        positions = piece_positions(self.core, piece, self.order, low, seed)
-        cut = yield from contest(self._team, piece, positions, preset, balance, seed)
-        bounds = split_piece(piece, cut, self.order, self.rank, low)
+        """One step of `_dissect_pieces`, but with each cutter of a round as a job of its own."""
+        piece, positions, cutters = _prepare(
+            self.core, self.order, self.rank, low, high, self.preset, self.seed
+        )
+        settings = self.preset, self.balance, self._scheduler.stop
+        run = partial(run_cutter, piece, positions, cutters)
+        jobs = [partial(run, i, *settings) for i in range(len(cutters.status))]
+        yield jobs
+        while next_round(cutters.status):
+            yield jobs
+        bounds = split_piece(piece, best_cut(piece, cutters), self.order, self.rank, low)
         self._go_on(np.array([[low, high]]), ranges(bounds))
 
     def _go_on(self, pieces: Ints, parts: Ints) -> None:
         self._done_work += _work(pieces) - _work(parts)
-        if len(parts) and not self._team.stop[0]:
+        if len(parts) and not self._scheduler.stop[0]:
             self._hand_out(parts)
 
 
-def contest(
-    team: Team, piece: Piece, positions: Floats, preset: Preset, balance: float, seed: int
-) -> Task:
-    """The rounds of all cutters on one piece. Returns the winning cut."""
-    node_count = len(piece.weight)
-    cutters = cutter_count(preset, node_count)
-    flows = new_flows(cutters, node_count)
-    rival, limit = math.inf, 0
-    while True:
-        settings = cutters, preset, balance, seed, limit, rival, team.stop
-        yield [
-            partial(play_round, piece, positions, flows, i, i, *settings) for i in range(cutters)
-        ]
-        _, rival, limit = standings(flows)
-        if not limit:
-            return winning_cut(piece, flows).copy()
+@kernel
+def _dissect_pieces(
+    core: Core,
+    order: Ints,
+    rank: Ints,
+    pieces: Ints,
+    once: bool,
+    preset: Preset,
+    balance: float,
+    seed: int,
+    stop: Ints,
+) -> Ints:
+    """Order the pieces, given as rows `(low, high)`; or cut each `once` and return the parts."""
+    room = 0
+    for i in range(len(pieces)):
+        room += pieces[i, 1] - pieces[i, 0]
+    stack = np.empty((room, 2), np.int64)
+    size = taken = 0
+    while (taken < len(pieces) or (size and not once)) and not stop[0]:
+        if size and not once:
+            size -= 1
+            low, high = stack[size, 0], stack[size, 1]
+        else:
+            low, high = pieces[taken, 0], pieces[taken, 1]
+            taken += 1
+        if high - low <= preset.leaf_size:
+            _order_by_minimum_degree(core, order, rank, low, high)
+            continue
+        piece, positions, cutters = _prepare(core, order, rank, low, high, preset, seed)
+        running = True
+        while running:
+            for i in range(len(cutters.status)):
+                run_cutter(piece, positions, cutters, i, preset, balance, stop)
+            running = next_round(cutters.status) and not stop[0]
+        bounds = split_piece(piece, best_cut(piece, cutters), order, rank, low)
+        for i in range(len(bounds) - 1):
+            stack[size, 0], stack[size, 1] = bounds[i], bounds[i + 1]
+            size += 1
+    return stack[:size]
+
+
+@kernel
+def _prepare(
+    core: Core, order: Ints, rank: Ints, low: int, high: int, preset: Preset, seed: int
+) -> tuple[PieceGraph, Floats, Cutters]:
+    """A piece, its positions, and its cutters before their first round."""
+    n = high - low
+    seed = mixed(seed, n)  # not of `low`, which differs in a `Subproblem`
+    piece = extract_piece(core, order, rank, low, high)
+    count = preset.cutters if n > preset.small_size else preset.small_cutters
+    cutters = new_cutters(aim_cutters(preset, count, seed), n)
+    return piece, piece_positions(core, piece, order, low, seed), cutters
+
+
+@helper
+def _order_by_minimum_degree(core: Core, order: Ints, rank: Ints, low: int, high: int) -> None:
+    """Minimum degree, boundary included, on a piece of at most 32 nodes."""
+    n = high - low
+    if n < 2:
+        return
+    # Bit `j` of `around[i]` joins `nodes[i]` to `nodes[j]`: the piece's nodes, then as much of
+    # its boundary as fits below the sign bit. A negative `around[i]` marks an eliminated node.
+    nodes, around = np.empty(62, np.int64), np.zeros(n, np.int64)
+    known = n
+    for i in range(n):
+        nodes[i] = order[low + i]
+    for i in range(n):
+        for u in core.head[core.first_out[nodes[i]] : core.first_out[nodes[i] + 1]]:
+            j = int(rank[u]) - low
+            if j >= n:
+                j = n
+                while j < known and nodes[j] != u:
+                    j += 1
+                if j == len(nodes):
+                    continue
+                nodes[j], known = u, max(known, j + 1)
+            around[i] |= 1 << j
+    for position in range(low, high):
+        best, least = 0, 64
+        for i in range(n):
+            degree = bit_count(np.uint64(around[i])) if around[i] >= 0 else least
+            if degree < least:
+                best, least = i, degree
+        for i in range(n):
+            # Each neighbour inherits the others, but neither itself nor the eliminated node.
+            if around[best] >> i & 1:
+                around[i] = (around[i] | around[best]) & ~(1 << i | 1 << best)
+        around[best] = -1
+        order[position], rank[nodes[best]] = nodes[best], position
 
 
 def ranges(bounds: Ints) -> Ints:
@@ -114,3 +228,15 @@ def _work(pieces: Ints) -> float:
     """An estimate of the time to order the pieces; each level costs a little more than the next."""
     sizes = pieces[:, 1] - pieces[:, 0]
     return float(np.sum(sizes * np.log(sizes) ** 1.5))
+
+
+def spans(starts: Ints, lengths: Ints) -> Ints:
+    """The numbers of several ranges, one after the other."""
+    before = np.cumsum(lengths) - lengths
+    return np.repeat(starts - before, lengths) + np.arange(lengths.sum())
+
+
+def _adjacency(core: Core, nodes: Ints) -> tuple[Ints, Ints]:
+    starts = core.first_out[nodes].astype(np.int64)
+    degrees = core.first_out[nodes + 1] - starts
+    return np.append(0, np.cumsum(degrees)), core.head[spans(starts, degrees)]

@@ -1,127 +1,166 @@
 """A maximum flow with unit node capacities between two growing sets of terminals.
 
-Nodes are split implicitly. Seen from a side, a node is NEAR if the residual graph leads up to it,
-and FULL if it also leads through it. The nodes that are near but not full form that side's minimum
-cut. The two sides, 0 and 1, are symmetric: a flag for side 1 is the flag for side 0 shifted by one.
+Each node stands for an in-node and an out-node, joined by an arc of capacity one; the split graph
+is never built. The nodes of which a side reaches only the in-node form that side's minimum cut.
+Side 0 is the source side and side 1 the target side. Each sees the flow as coming from itself, so
+one code serves both. The words are FlowCutter's (Hamann and Strasser, 2018).
 """
 
 from typing import NamedTuple
 
-from ..arrays import Floats, Ints
+import numpy as np
+
+from ..arrays import Ints
 from ..jit import leaf
-from .piece import Piece
+from .bits import Records, record_type
+from .pieces import PieceGraph
 
-NEAR, FULL, TERMINAL, CARRIES, VISITED = 1, 4, 16, 64, 128
+# A node's flags. The first three are side 0's; shifted left by one, they are side 1's.
+# For each side, TERMINAL implies OUT_REACHED, which implies IN_REACHED.
+IN_REACHED, OUT_REACHED, TERMINAL = 1, 4, 16
+SATURATED = 64  # a unit of flow passes through the node
+VISITED = 128  # set only while `_augment` runs
 
-# Rows of Flow.rows. Those up to LABEL come in pairs, one for each side.
-LINK = 0  # the next node toward the side, on the flow path through a node
-QUEUE = 2  # the full nodes, terminals first
-CUT = 4  # near nodes, among them the cut
-FRONT = 6  # the terminals that may have other neighbours
-LABEL = 8  # small for nodes close to the side; guides the search for paths
-LINE, PLACE, PATH, VIA, BEST = 10, 11, 12, 13, 14
-ROWS = 15
-
-# Entries of Flow.counts. Those up to LINE_USED come in pairs.
-QUEUED, SETTLED, CUT_SIZE, FRONT_SIZE, LINE_USED, VALUE, BEST_SIZE, DONE = 0, 2, 4, 6, 8, 10, 11, 12
-COUNTS = 16
-
-# Entries of Flow.sums. All but the last come in pairs.
-WEIGHT, RIM, SETTLED_WEIGHT, SETTLED_RIM, BEST_SCORE = 0, 2, 4, 6, 8
-SUMS = 16
-
-_SHORT_LIST = 24
+_SHORT_LIST = 24  # a node with more neighbours counts as a hub
 _RICH_PASS = 3  # after so many paths in one pass, more are likely, and no search need confirm it
+
+SIDE = record_type(
+    padded=True,
+    terminal_count=np.int64,  # the terminals are the first so many of `Flow.reached`
+    terminal_weight=np.float64,
+    terminal_boundary=np.float64,
+    reached_count=np.int64,  # these three include the terminals
+    reached_weight=np.float64,
+    reached_boundary=np.float64,
+    cut_size=np.int64,
+    front_size=np.int64,
+    bulk_pierced=np.int64,  # how far bulk piercing has come from this side's end of the ordering
+)
 
 
 class Flow(NamedTuple):
+    """A flow, and what its sides reach. The arrays from `sides` to `front` have a row per side."""
+
     flags: Ints
-    rows: Ints
-    counts: Ints
-    sums: Floats
+    sides: Records
+    """The lengths of the lists below, and sums over their nodes: see `SIDE`."""
+    link: Ints
+    """For a saturated node, the next node toward the side on its flow path."""
+    label: Ints
+    """Small for nodes close to the side. It guides the search for paths, and may be stale."""
+    reached: Ints
+    """The nodes whose out-node the side reaches, terminals first."""
+    cut: Ints
+    """The nodes of which it reaches the in-node alone."""
+    front: Ints
+    """The terminals that may have a neighbour which is none. Searches start from these."""
+    path: Ints
+    """Scratch: the out-nodes on the path that `_augment` follows."""
+    via: Ints
+    """Scratch: the in-node that follows each node of `path`."""
 
 
 @leaf
-def add_terminal(piece: Piece, flow: Flow, side: int, v: int) -> bool:
-    """Add a node to a side that has no other full nodes than its terminals.
+def add_terminal(piece: PieceGraph, flow: Flow, side: int, v: int) -> bool:
+    """Add a terminal to a side that reaches no out-node beyond its terminals.
 
     False if the node is a terminal or touches one of the other side, so that no cut could exist.
     """
-    flags, rows, counts, sums = flow
-    if flags[v] & (3 * TERMINAL):
+    flags, own = flow.flags, flow.sides[side]
+    if flags[v] & (TERMINAL | TERMINAL << 1):
         return False
     for arc in range(piece.first_out[v], piece.first_out[v + 1]):
         if flags[piece.head[arc]] & (TERMINAL << (1 - side)):
             return False
-    flags[v] |= (TERMINAL | FULL | NEAR) << side
-    if flags[v] & CARRIES:
-        # Its flow path starts here from now on.
-        u = rows[LINK + side, v]
+    flags[v] |= (TERMINAL | OUT_REACHED | IN_REACHED) << side
+    if flags[v] & SATURATED:
+        # Its flow path starts here from now on, which frees the nodes before it.
+        u = flow.link[side, v]
         while not flags[u] & (TERMINAL << side):
-            flags[u] &= 255 - CARRIES
-            u = rows[LINK + side, u]
-    rows[QUEUE + side, counts[QUEUED + side]] = v
-    rows[FRONT + side, counts[FRONT_SIZE + side]] = v
-    counts[QUEUED + side] += 1
-    counts[SETTLED + side] += 1
-    counts[FRONT_SIZE + side] += 1
-    sums[SETTLED_WEIGHT + side] += piece.weight[v]
-    sums[SETTLED_RIM + side] += piece.rim[v]
-    sums[WEIGHT + side] += piece.weight[v]
-    sums[RIM + side] += piece.rim[v]
+            flags[u] &= 255 - SATURATED  # `~SATURATED` is negative, and so no uint8
+            u = flow.link[side, u]
+    flow.reached[side, own.reached_count] = flow.front[side, own.front_size] = v
+    own.front_size += 1
+    own.terminal_count += 1
+    own.terminal_weight += piece.weight[v]
+    own.terminal_boundary += piece.boundary_share[v]
+    own.reached_count += 1
+    own.reached_weight += piece.weight[v]
+    own.reached_boundary += piece.boundary_share[v]
     return True
 
 
 @leaf
-def settle(piece: Piece, flow: Flow, side: int) -> None:
-    """Make terminals of all the side's full nodes."""
-    flags, rows, counts, sums = flow
-    for i in range(counts[SETTLED + side], counts[QUEUED + side]):
-        v = rows[QUEUE + side, i]
-        flags[v] |= TERMINAL << side
-        rows[FRONT + side, counts[FRONT_SIZE + side]] = v
-        counts[FRONT_SIZE + side] += 1
-    counts[SETTLED + side] = counts[QUEUED + side]
-    sums[SETTLED_WEIGHT + side] = sums[WEIGHT + side]
-    sums[SETTLED_RIM + side] = sums[RIM + side]
+def assimilate(flow: Flow, side: int) -> None:
+    """Make terminals of all that the side reaches. The flow and the cuts stay as they are."""
+    own = flow.sides[side]
+    for i in range(own.terminal_count, own.reached_count):
+        v = flow.reached[side, i]
+        flow.flags[v] |= TERMINAL << side
+        flow.front[side, own.front_size] = v
+        own.front_size += 1
+    own.terminal_count = own.reached_count
+    own.terminal_weight, own.terminal_boundary = own.reached_weight, own.reached_boundary
 
 
 @leaf
-def retreat(piece: Piece, flow: Flow, side: int) -> None:
+def maximize(piece: PieceGraph, flow: Flow, side: int, most: int) -> int:
+    """After new terminals on one side: restore a maximum flow and what both sides reach.
+
+    Returns by how much the flow grew. `most` is a guess at that, and need not hold.
+    """
+    gain = 0
+    _reset_reached(piece, flow, side)
+    while True:
+        paths = _augment(piece, flow, side, most)
+        gain += paths
+        if _RICH_PASS <= paths < most:
+            continue
+        if grow_reached(piece, flow, side, np.int64(0)):  # a literal would compile a second copy
+            break
+        _reset_reached(piece, flow, side)
+        most = len(flow.flags)
+    _reset_reached(piece, flow, 1 - side)
+    grow_reached(piece, flow, 1 - side, np.int64(0))
+    return gain
+
+
+@leaf
+def _reset_reached(piece: PieceGraph, flow: Flow, side: int) -> None:
     """Forget all that the side has reached beyond its terminals."""
-    flags, rows, counts, sums = flow
+    flags, own, front = flow.flags, flow.sides[side], flow.front[side]
     first_out, head = piece.first_out, piece.head
-    terminal, keep = TERMINAL << side, 255 - ((FULL | NEAR) << side)
-    for v in rows[QUEUE + side, counts[SETTLED + side] : counts[QUEUED + side]]:
+    terminal, keep = TERMINAL << side, 255 - ((OUT_REACHED | IN_REACHED) << side)
+    for v in flow.reached[side, own.terminal_count : own.reached_count]:
         flags[v] &= keep
-    for v in rows[CUT + side, : counts[CUT_SIZE + side]]:
-        if not flags[v] & terminal:
+    for v in flow.cut[side, : own.cut_size]:
+        if not flags[v] & terminal:  # it may have been pierced since
             flags[v] &= keep
-    counts[QUEUED + side], counts[CUT_SIZE + side] = counts[SETTLED + side], 0
-    sums[WEIGHT + side], sums[RIM + side] = sums[SETTLED_WEIGHT + side], sums[SETTLED_RIM + side]
-    front, kept = rows[FRONT + side], 0
-    for i in range(counts[FRONT_SIZE + side]):
+    own.reached_count, own.cut_size = own.terminal_count, 0
+    own.reached_weight, own.reached_boundary = own.terminal_weight, own.terminal_boundary
+    # A terminal leaves the front once all its neighbours have the terminal bit in common.
+    kept = 0
+    for i in range(own.front_size):
         v, common = front[i], terminal
         for arc in range(first_out[v], first_out[v + 1]):
             common &= int(flags[head[arc]])
         front[kept] = v
         kept += common == 0
-    counts[FRONT_SIZE + side] = kept
+    own.front_size = kept
 
 
 @leaf
-def grow(piece: Piece, flow: Flow, side: int, first_root: int) -> bool:
-    """Search the residual graph from the front, beginning at its entry `first_root`.
+def grow_reached(piece: PieceGraph, flow: Flow, side: int, first_root: int) -> bool:
+    """Search the residual graph breadth-first from the front, from its entry `first_root` on.
 
     False if that meets the other side, so that the flow is not maximal.
     """
-    flags, rows, counts, sums = flow
-    first_out, head, weight, rim = piece.first_out, piece.head, piece.weight, piece.rim
-    link, queue, cut = rows[LINK + side], rows[QUEUE + side], rows[CUT + side]
-    front, label = rows[FRONT + side], rows[LABEL + side]
-    near, full, goal = NEAR << side, FULL << side, TERMINAL << (1 - side)
-    first = scanned = queued = int(counts[QUEUED + side])
-    cut_size, root, roots = int(counts[CUT_SIZE + side]), first_root, counts[FRONT_SIZE + side]
+    flags, own, first_out, head = flow.flags, flow.sides[side], piece.first_out, piece.head
+    link, queue, cut = flow.link[side], flow.reached[side], flow.cut[side]
+    front, label = flow.front[side], flow.label[side]
+    in_reached, out_reached, goal = IN_REACHED << side, OUT_REACHED << side, TERMINAL << (1 - side)
+    first = scanned = queued = own.reached_count
+    cut_size, root, roots = own.cut_size, first_root, own.front_size
     met = False
     while not met and (root < roots or scanned < queued):
         if root < roots:
@@ -130,65 +169,70 @@ def grow(piece: Piece, flow: Flow, side: int, first_root: int) -> bool:
         else:
             v = queue[scanned]
             scanned += 1
-            if flags[v] & CARRIES and not flags[link[v]] & full:
-                flags[link[v]] |= near | full
+            # Residual arcs lead against the flow: back through `v`, and on to the node before it.
+            if flags[v] & SATURATED and not flags[link[v]] & out_reached:
+                flags[link[v]] |= in_reached | out_reached
                 queue[queued] = link[v]
                 queued += 1
         for arc in range(first_out[v], first_out[v + 1]):
             u = head[arc]
             state = flags[u]
-            if not state & (CARRIES | goal):
+            if not state & (SATURATED | goal):
                 # Written without a branch: whether a neighbour is new cannot be predicted.
-                flags[u] = state | near | full
+                # So the queue needs one slot more than there are nodes.
+                flags[u] = state | in_reached | out_reached
                 queue[queued] = u
-                queued += (state & near) == 0
+                queued += (state & in_reached) == 0
             elif state & goal:
                 met = True
-            elif not state & near:
-                flags[u] = state | near
+            elif not state & in_reached:
+                # There is no way through a saturated node, only back along its flow path.
+                flags[u] = state | in_reached
                 cut[cut_size] = u
                 cut_size += 1
-                if not flags[link[u]] & full:
-                    flags[link[u]] |= near | full
+                if not flags[link[u]] & out_reached:
+                    flags[link[u]] |= in_reached | out_reached
                     queue[queued] = link[u]
                     queued += 1
-    more_weight = more_rim = 0.0
+    more_weight = more_boundary = 0.0
     for i in range(first, queued):
         v = queue[i]
         label[v] = i
-        more_weight += float(weight[v])
-        more_rim += float(rim[v])
-    sums[WEIGHT + side] += more_weight
-    sums[RIM + side] += more_rim
+        more_weight += float(piece.weight[v])
+        more_boundary += float(piece.boundary_share[v])
+    own.reached_weight += more_weight
+    own.reached_boundary += more_boundary
+    # A node whose out-node was reached later, from behind, is not in the cut after all.
     kept = 0
     for i in range(cut_size):
         v = cut[kept] = cut[i]
-        kept += (flags[v] & full) == 0
-    counts[QUEUED + side], counts[CUT_SIZE + side] = queued, kept
+        kept += (flags[v] & out_reached) == 0
+    own.reached_count, own.cut_size = queued, kept
     return not met
 
 
 @leaf
-def augment(piece: Piece, flow: Flow, side: int, most: int) -> None:
-    """Send up to `most` more units from the side's front, visiting no node twice.
+def _augment(piece: PieceGraph, flow: Flow, side: int, most: int) -> int:
+    """Send up to `most` more units from the side's front, visiting no node twice; say how many.
 
     The search is depth-first toward low labels. It finds a path whenever there is one.
     """
-    flags, rows, counts, _ = flow
-    first_out, head = piece.first_out, piece.head
-    link, label, trail = rows[LINK + side], rows[LABEL + 1 - side], rows[QUEUE + side]
-    path, via, resume = rows[PATH], rows[VIA], rows[CUT + side]
+    flags, own, first_out, head = flow.flags, flow.sides[side], piece.first_out, piece.head
+    link, label, path, via = flow.link[side], flow.label[1 - side], flow.path, flow.via
+    # The side has just been reset, so its lists have room: for the nodes to unmark at the end,
+    # and for the arc at which each node of the path resumes its scan.
+    trail, resume = flow.reached[side], flow.cut[side]
     closed, goal = VISITED | (TERMINAL << side), TERMINAL << (1 - side)
-    visited = int(counts[QUEUED + side])
-    root, depth = int(counts[FRONT_SIZE + side]), -1
-    while most and (root or depth >= 0):
-        if depth < 0:
+    visited, root, depth, paths = own.reached_count, own.front_size, -1, 0
+    while paths < most and (root or depth >= 0):
+        if depth < 0:  # the newest terminals first, since the new paths start there
             root, depth = root - 1, 0
-            path[0], resume[0] = rows[FRONT + side, root], 0
+            path[0], resume[0] = flow.front[side, root], 0
         v = path[depth]
+        # A step enters the in-node `step` and goes on to the out-node `target`: -1 at the goal.
         step = target = -1
         lowest = 2**40
-        if depth and flags[v] & CARRIES and not flags[link[v]] & closed:
+        if depth and flags[v] & SATURATED and not flags[link[v]] & closed:
             step, target, lowest = int(v), int(link[v]), int(label[link[v]])
         begin = int(first_out[v]) + int(resume[depth])
         for arc in range(begin, first_out[v + 1]):
@@ -198,7 +242,7 @@ def augment(piece: Piece, flow: Flow, side: int, most: int) -> None:
                 break
             if flags[u] & (TERMINAL << side):
                 continue
-            w = link[u] if flags[u] & CARRIES else u
+            w = link[u] if flags[u] & SATURATED else u
             if not flags[w] & closed and label[w] < lowest:
                 step, target, lowest = int(u), int(w), int(label[w])
             if arc - begin >= _SHORT_LIST:
@@ -217,29 +261,12 @@ def augment(piece: Piece, flow: Flow, side: int, most: int) -> None:
             visited += 1
             continue
         for i in range(depth + 1):
-            if via[i] == path[i]:
-                flags[via[i]] &= 255 - CARRIES
+            if via[i] == path[i]:  # the path goes back through this node, and cancels its flow
+                flags[via[i]] &= 255 - SATURATED
             else:
-                flags[via[i]] |= CARRIES
-                link[via[i]], rows[LINK + 1 - side, path[i]] = path[i], via[i]
-        counts[VALUE] += 1
-        most, depth = most - 1, 0
-    for i in range(counts[QUEUED + side], visited):
+                flags[via[i]] |= SATURATED
+                link[via[i]], flow.link[1 - side, path[i]] = path[i], via[i]
+        paths, depth = paths + 1, 0  # a terminal has no capacity, so the same root goes on
+    for i in range(own.reached_count, visited):
         flags[trail[i]] &= 255 - VISITED
-
-
-@leaf
-def maximize(piece: Piece, flow: Flow, side: int, most: int) -> None:
-    """After new terminals on one side: restore a maximum flow and what both sides reach."""
-    retreat(piece, flow, side)
-    while True:
-        before = flow.counts[VALUE]
-        augment(piece, flow, side, most)
-        if _RICH_PASS <= flow.counts[VALUE] - before < most:
-            continue
-        if grow(piece, flow, side, 0):
-            break
-        retreat(piece, flow, side)
-        most = len(flow.flags)
-    retreat(piece, flow, 1 - side)
-    grow(piece, flow, 1 - side, 0)
+    return paths

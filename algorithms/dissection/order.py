@@ -9,21 +9,18 @@ from ..arrays import Floats, Ints, Progress, no_progress
 from ..elimination.limits import check_balance
 from ..graph import Graph
 from ..threads import thread_count
-from .checks import checked_graph, checked_positions, checked_preset
-from .core import build_core
-from .dissection import Dissection, batches, ranges
-from .parcels import Parcel, pack, spans
-from .presets import strictly_balanced
-from .reduction import Reduction, eliminate_thin_nodes
-from .refinement import Refinement
-from .team import Task, Team
+from .annealing import Refinement
+from .dissection import Dissection, Subproblem, batches, ranges, spans
+from .presets import checked_preset, strictly_balanced
+from .reduction import Reduction, build_core, checked_graph, checked_positions, eliminate_thin_nodes
+from .scheduler import Scheduler, Task
 from .windows import remaining_elements
 
 
 class Split(NamedTuple):
     """Pass each of `tasks` to `order_task`, anywhere, and the results in turn to `join`."""
 
-    tasks: list[Parcel]
+    tasks: list[Subproblem]
     join: Callable[[Sequence[Ints]], Ints]
 
 
@@ -44,9 +41,9 @@ def flow_order(
     their piece come first; `separator_hierarchy` enforces the limit where there is none.
     """
     run = _Run(graph, x, y, preset, seed, balance)
-    team = Team(thread_count(threads), lambda: progress(run.share_done()))
-    team.run(run.dissect(team))
-    team.run(run.refine(team))
+    scheduler = Scheduler(thread_count(threads), lambda: progress(run.share_done()))
+    scheduler.run(run.dissect(scheduler))
+    scheduler.run(run.refine(scheduler))
     progress(1.0)
     return run.order
 
@@ -64,8 +61,8 @@ def split_order(
 ) -> Split:
     """Cut the top levels of `flow_order`'s order, and leave about `parts` tasks or more."""
     run = _Run(graph, x, y, preset, seed, balance)
-    team = Team(thread_count(threads))
-    team.run(run.dissect(team, parts))
+    scheduler = Scheduler(thread_count(threads))
+    scheduler.run(run.dissect(scheduler, parts))
     dissection = run.dissection
     assert dissection is not None
     pieces = np.concatenate(dissection.left_over)
@@ -76,18 +73,18 @@ def split_order(
     def join(results: Sequence[Ints]) -> Ints:
         for place, result in zip(places, results, strict=True):
             dissection.order[place] = dissection.order[place][result]
-        team.run(run.refine(team))
+        scheduler.run(run.refine(scheduler))
         return run.order
 
-    return Split([pack(dissection, *pair) for pair in zip(groups, places, strict=True)], join)
+    return Split(list(map(dissection.subproblem, groups, places)), join)
 
 
-def order_task(task: Parcel, threads: int | None = 1) -> Ints:
+def order_task(task: Subproblem, threads: int | None = 1) -> Ints:
     """Order the pieces of one of a `Split`'s tasks."""
     core, pieces, preset, balance, seed = task
-    team = Team(thread_count(threads))
+    scheduler = Scheduler(thread_count(threads))
     dissection = Dissection(core, preset, balance, seed)
-    team.run(dissection.task(team, pieces))
+    scheduler.run(dissection.task(scheduler, pieces))
     return dissection.order[: pieces[-1, 1]]
 
 
@@ -118,7 +115,7 @@ class _Run:
         annealed = self._refinement.share_done() if self._refinement else 0.0
         return cut + self._preset.annealing_share * (annealed - cut)
 
-    def dissect(self, team: Team, parts: int | None = None) -> Task:
+    def dissect(self, scheduler: Scheduler, parts: int | None = None) -> Task:
         preset = self._preset
         limits = preset.rake_load, preset.load, preset.degree
         reduction = Reduction(*eliminate_thin_nodes(*self._graph, *limits))
@@ -126,9 +123,9 @@ class _Run:
         core, self._original, bounds = build_core(reduction, self._positions)
         self.dissection = Dissection(core, preset, self._balance, self._seed)
         leave = max(len(core.weight) // parts, preset.leaf_size) if parts else 0
-        yield from self.dissection.task(team, ranges(bounds), leave)
+        yield from self.dissection.task(scheduler, ranges(bounds), leave)
 
-    def refine(self, team: Team) -> Task:
+    def refine(self, scheduler: Scheduler) -> Task:
         assert self.dissection is not None
         rest = self._original[self.dissection.order]
         if self._preset.passes and len(rest):
@@ -136,7 +133,7 @@ class _Run:
             number[rest] = np.arange(len(rest))
             elements = remaining_elements(*self._graph, self._eliminated, self._upward, number)
             self._refinement = Refinement(elements, len(rest), self._preset, self._seed)
-            self.dissection = None
-            yield from self._refinement.task(team.threads, team.stop)
+            self.dissection = None  # frees the core before the annealing needs memory
+            yield from self._refinement.task(scheduler.threads, scheduler.stop)
             rest = rest[self._refinement.order]
         self.order = np.concatenate([self._eliminated, rest])

@@ -2,42 +2,44 @@
 
 from typing import NamedTuple
 
+from ..errors import InputError
+
 
 class Preset(NamedTuple):
     """All presets share one set of compiled kernels, so each field must keep its type."""
 
     degree: int = 3
-    """The reduction eliminates nodes up to this degree,"""
+    """The highest degree, at most 3, of a node that the reduction eliminates; 0 turns it off."""
     load: int = 32
-    """as long as they stand for at most this many nodes;"""
+    """The most original nodes that a node may stand for when the reduction eliminates it."""
     rake_load: int = 4
-    """and at first only dead ends that stand for this many."""
+    """The limit in place of `load` in the reduction's first stage, which takes only dead ends."""
 
     cutters: int = 6
-    """Cutters on each piece, of which"""
+    """The number of cutters on a piece of more than `small_size` core nodes."""
     landmark_cutters: int = 2
-    """so many, at most half, follow hop distances, in case the positions mislead."""
+    """How many cutters, at most half, follow hop distances, in case the positions mislead."""
     small_cutters: int = 3
-    """Cutters on a piece of at most"""
+    """The number of cutters on a piece of at most `small_size` core nodes."""
     small_size: int = 300
-    """this many core nodes."""
+    """The most core nodes in a piece that gets only `small_cutters`."""
     leaf_size: int = 8
-    """Pieces up to this size, at most 32, are ordered by minimum degree."""
+    """The most core nodes, at most 32, in a piece that is ordered by minimum degree, uncut."""
     start_share: float = 0.08
-    """The share of its line, at each end, that a cutter starts with as terminals."""
+    """The share of a piece's nodes that each side of a cutter starts with as terminals."""
     bulk_share: float = 0.25
-    """Up to this share of the line it pierces in bulk,"""
+    """The share of a piece's nodes, from a side's end of the ordering, that is pierced in bulk."""
     bulk_step: float = 0.04
-    """this share at a time."""
+    """The share of a piece's nodes that one step of bulk piercing adds to a side."""
     least_side: float = 0.2
-    """The smallest share of a piece that a side should hold."""
+    """The smallest share of a piece's weight that a side should hold; less is unbalanced."""
 
     passes: int = 4
-    """Passes of annealing over the whole tree."""
+    """The passes of annealing over the whole tree; 0 turns it off."""
     sweeps: int = 30
-    """Rotations tried for each merge of a lowest window,"""
+    """The rotations that a pass tries for each merge of a window with no window below it."""
     top_sweeps: int = 400
-    """and for each merge of any other."""
+    """The rotations that a pass tries for each merge of a window that has others below it."""
     heat: float = 0.3
     """The starting temperature, in units of the cost of one more node in a separator."""
     band: float = 16.0
@@ -79,3 +81,9 @@ PRESETS = {
 def strictly_balanced(preset: Preset) -> Preset:
     """Flows alone, down to single nodes: the other steps know no balance limit."""
     return preset._replace(degree=0, passes=0, leaf_size=1, least_side=0.0)
+
+
+def checked_preset(name: str) -> Preset:
+    if name not in PRESETS:
+        raise InputError(f"There is no preset '{name}'. Choose {', '.join(PRESETS)}.")
+    return PRESETS[name]

@@ -15,18 +15,14 @@ from ..partitioners.balancing import pack_sides, rebalance, side_limit
 from ..partitioners.pieces import components
 from ..separation import SEPARATOR, side_sizes
 from ..threads import thread_count
-from . import flow as f
-from .checks import checked_graph, checked_positions, checked_preset
-from .contest import new_flows, play_round
-from .core import Core
-from .cutter import UNBALANCED
-from .lines import piece_positions
-from .piece import extract_piece
-from .presets import Preset
-from .random import mixed
-from .team import Task, Team
+from .bits import Records, mixed
+from .cutter import UNBALANCED, aim_cutters, new_cutters, run_cutter
+from .pieces import extract_piece, piece_positions
+from .presets import Preset, checked_preset
+from .reduction import Core, checked_graph, checked_positions
+from .scheduler import Scheduler, Task
 
-# How much of the line each family of cutters starts with, and pierces in bulk at most.
+# How much of its ordering each family of cutters starts with, and pierces in bulk at most.
 _FAMILIES = ((0.2, 0.4), (0.05, 0.25), (0.0, 0.0))
 _CHAINED_COMPONENTS = 8
 
@@ -107,7 +103,11 @@ class _Search:
     ) -> None:
         self.graph = checked_graph(graph)
         self._positions = checked_positions(graph.node_count, x, y)
-        self._preset, self._seed, self._team = preset, int(seed), Team(thread_count(threads))
+        self._preset, self._seed, self._scheduler = (
+            preset,
+            int(seed),
+            Scheduler(thread_count(threads)),
+        )
         self._components = components(self.graph)
         self.component_count = len(self._components.start) - 1
 
@@ -122,7 +122,7 @@ class _Search:
             return []
         nodes, core = self._chain(chained)
         found: list[list[_Cut]] = []
-        self._team.run(self._run_cutters(core, limit, found))
+        self._scheduler.run(self._run_cutters(core, limit, found))
         front: list[_Cut] = []
         every = [cut for cuts in found for cut in cuts]
         for cut in sorted(every, key=lambda cut: (len(cut.nodes), cut.larger_side)):
@@ -146,24 +146,27 @@ class _Search:
         return nodes, Core(first_out, head, np.ones(len(nodes), np.float32), x, y)
 
     def _run_cutters(self, core: Core, limit: int, found: list[list[_Cut]]) -> Task:
-        n, stop = len(core.weight), self._team.stop
+        n, stop = len(core.weight), self._scheduler.stop
         order = np.arange(n, dtype=np.uint32)
         piece = extract_piece(core, order, order, 0, n)
         positions = piece_positions(core, piece, order, 0, mixed(self._seed, 0))
         count = self._preset.cutters + 2
+        # Sizes of cuts within the limit. Larger ones cannot make the front, so which thread
+        # finds one first changes the work and not the result.
         enough = [n]
 
-        def run(preset: Preset, index: int, seed: int, cuts: list[_Cut]) -> None:
+        def run(preset: Preset, aim: Records, cuts: list[_Cut]) -> None:
+            cutters = new_cutters(aim, n)
+            status = cutters.status[0]
             # With a balance of 0, every cut misses it, and a cutter's best is its most balanced.
-            flows = new_flows(1, n)
-            play = partial(play_round, piece, positions, flows, 0, index, count, preset, 0.0, seed)
-            play(0, np.inf, stop)
-            rows, counts, sums = flows.rows[0], flows.counts[0], flows.sums[0]
-            while not counts[f.DONE] and counts[f.VALUE] <= min(enough) and not stop[0]:
-                play(int(counts[f.VALUE]), np.inf, stop)
-                larger = round((sums[f.BEST_SCORE] / UNBALANCED - 1) * n)
+            advance = partial(run_cutter, piece, positions, cutters, 0, preset, 0.0, stop)
+            advance()
+            while not status["done"] and status["flow_value"] <= min(enough) and not stop[0]:
+                status["size_limit"] = status["flow_value"]
+                advance()
+                larger = round((status["best_score"] / UNBALANCED - 1) * n)
                 if not cuts or larger < cuts[-1].larger_side:
-                    cuts.append(_Cut(larger, rows[f.BEST, : counts[f.BEST_SIZE]].copy()))
+                    cuts.append(_Cut(larger, cutters.best_cut[0, : status["best_size"]].copy()))
                 if larger <= limit:
                     enough.append(len(cuts[-1].nodes))
                     break
@@ -171,7 +174,8 @@ class _Search:
         jobs = []
         for family, (start, bulk) in enumerate(_FAMILIES):
             preset = self._preset._replace(start_share=start, bulk_share=bulk)
-            for index in range(count):
+            aims = aim_cutters(preset, count, mixed(self._seed, family))
+            for i in range(count):
                 found.append([])
-                jobs.append(partial(run, preset, index, mixed(self._seed, family), found[-1]))
+                jobs.append(partial(run, preset, aims[i : i + 1], found[-1]))
         yield jobs

@@ -45,6 +45,7 @@ def remaining_elements(
     turn, size = np.full(n, n, np.int32), np.ones(n, np.int32)
     for i in range(len(eliminated)):
         turn[eliminated[i]] = i
+    # A subtree's root has no more upward neighbours than the subtree took edges away.
     room = len(head) // 2 + 1
     first_pin, pin = np.zeros(room + 1, np.int64), np.empty(2 * room, np.int32)
     weight = np.empty(room, np.float32)
@@ -56,6 +57,7 @@ def remaining_elements(
                 parent = min(parent, turn[u])
         if parent < n:
             size[parent] += size[i]
+        # Only the root of an eliminated subtree leaves an element, which covers the others'.
         elif upward[i, 0] >= 0:
             for u in upward[i]:
                 if u >= 0:
@@ -83,15 +85,18 @@ def find_windows(elements: Elements, order: Ints, floor: float, band: float) -> 
     owner = np.empty(element_count, np.int32)
     parent, size = _tree(elements, rank, owner)
     window, count = np.empty(n, np.int32), 0
+    level = size  # each node's band, written over its size
     for i in range(n):
-        size[i] = 1 + int(math.log(size[i] / floor) / math.log(band)) if size[i] >= floor else 0
+        level[i] = 1 + int(math.log(size[i] / floor) / math.log(band)) if size[i] >= floor else 0
     for i in range(n):
-        if parent[i] < 0 or size[parent[i]] != size[i]:
+        # Windows are numbered by their top nodes, so children come before parents.
+        if parent[i] < 0 or level[parent[i]] != level[i]:
             window[i] = count
             count += 1
+    # The window that holds each element, then each window; a root's is `count`.
     holder = np.empty(element_count + count, np.int32)
     for i in range(n - 1, -1, -1):
-        if parent[i] >= 0 and size[parent[i]] == size[i]:
+        if parent[i] >= 0 and level[parent[i]] == level[i]:
             window[i] = window[parent[i]]
         else:
             holder[element_count + window[i]] = window[parent[i]] if parent[i] >= 0 else count
@@ -124,10 +129,12 @@ def _tree(elements: Elements, rank: Ints, owner: Ints) -> tuple[Ints, Ints]:
     parent, ancestor = np.full(n, -1, np.int32), np.full(n, -1, np.int32)
     size = np.ones(n, np.int32)
     for v in range(n):
+        # A clique acts on the tree as the star from its lowest pin does.
         for slot in slots[first[v] : first[v + 1]]:
             u = lowest[slot]
             while u != v and u >= 0:
                 above = ancestor[u]
+                # Path compression.
                 ancestor[u] = v
                 if above < 0:
                     parent[u] = v
@@ -154,11 +161,13 @@ def _group(key: Ints, count: int) -> tuple[Ints, Ints]:
 def _boundaries(
     elements: Elements, rank: Ints, first_node: Ints, first_member: Ints, member: Ints
 ) -> Elements:
+    """The element that each window leaves: the pins of its members that lie above it."""
     count, element_count = len(first_node) - 1, len(elements.weight)
     first_pin, weight = np.zeros(count + 1, np.int64), np.empty(count, np.float32)
     pin, pins = np.empty(2 * len(rank), np.int32), 0
     seen = np.full(len(rank), -1, np.int32)
     for w in range(count):
+        # Make room for the largest boundary there could be.
         if pins + len(rank) > len(pin):
             old, pin = pin, np.empty(2 * len(pin), np.int32)
             for slot in range(pins):

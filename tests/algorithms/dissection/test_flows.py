@@ -5,12 +5,11 @@ import numpy as np
 import pytest
 from shapes import holed_grid, random_graph
 
-from roadsep.algorithms.dissection import flow as f
-from roadsep.algorithms.dissection.contest import new_flows, play_round
-from roadsep.algorithms.dissection.core import Core
-from roadsep.algorithms.dissection.lines import piece_positions
-from roadsep.algorithms.dissection.piece import extract_piece
+from roadsep.algorithms.dissection.cutter import aim_cutters, flow_of, new_cutters, run_cutter
+from roadsep.algorithms.dissection.flow import TERMINAL
+from roadsep.algorithms.dissection.pieces import extract_piece, piece_positions
 from roadsep.algorithms.dissection.presets import PRESETS
+from roadsep.algorithms.dissection.reduction import Core
 
 
 def largest_component(graph):
@@ -35,23 +34,25 @@ def check_cutter(graph, seed):
     core = Core(first_out, head, np.ones(n, np.float32), np.empty(0), np.empty(0))
     order = np.arange(n, dtype=np.uint32)
     piece = extract_piece(core, order, order, 0, n)
-    positions, flows = piece_positions(core, piece, order, 0, seed), new_flows(1, n)
-    flags, rows, counts, sums = (array[0] for array in flows)
+    positions = piece_positions(core, piece, order, 0, seed)
     preset = PRESETS["default"]._replace(bulk_share=0.25 * (seed % 2), start_share=0.0)
-    limit = checked = 0
+    cutters = new_cutters(aim_cutters(preset, 1, seed), n)
+    flow, status = getattr(flow_of, "py_func", flow_of)(cutters, 0), cutters.status[0]
+    checked = 0
     while True:
-        play_round(piece, positions, flows, 0, 0, 1, preset, 0.0, seed, limit, np.inf, stop)
-        if counts[f.DONE]:
+        run_cutter(piece, positions, cutters, 0, preset, 0.0, stop)
+        if status["done"]:
             return checked
-        limit, checked = int(counts[f.VALUE]), checked + 1
-        terminals = [set(np.flatnonzero(flags & (f.TERMINAL << side)).tolist()) for side in (0, 1)]
+        limit = status["size_limit"] = int(status["flow_value"])
+        checked += 1
+        terminals = [set(np.flatnonzero(flow.flags & TERMINAL << side).tolist()) for side in (0, 1)]
         assert limit == flow_value(graph, *terminals)
         for side in (0, 1):
-            cut = set(rows[f.CUT + side, : counts[f.CUT_SIZE + side]].tolist())
+            cut = set(flow.cut[side, : flow.sides[side]["cut_size"]].tolist())
             parts = nx.connected_components(graph.subgraph(set(graph) - cut))
             reached = set().union(*(part for part in parts if part & terminals[side]))
             assert len(cut) == limit and not reached & terminals[1 - side]
-            assert sums[f.WEIGHT + side] == len(reached)
+            assert flow.sides[side]["reached_weight"] == len(reached)
 
 
 def test_each_flow_is_maximal_and_each_cut_is_a_minimum():

@@ -6,11 +6,10 @@ import numpy as np
 import pytest
 from shapes import as_igraph, from_edges, holed_grid, random_graph
 
-from roadsep.algorithms.dissection.core import build_core
+from roadsep.algorithms.dissection.annealing import Refinement
 from roadsep.algorithms.dissection.presets import PRESETS
-from roadsep.algorithms.dissection.reduction import Reduction, eliminate_thin_nodes
-from roadsep.algorithms.dissection.refinement import Refinement
-from roadsep.algorithms.dissection.team import Team
+from roadsep.algorithms.dissection.reduction import Reduction, build_core, eliminate_thin_nodes
+from roadsep.algorithms.dissection.scheduler import Scheduler
 from roadsep.algorithms.dissection.windows import remaining_elements
 
 
@@ -26,11 +25,11 @@ def eliminate(graph, nodes):
 
 
 def annealed(graph, seed):
-    n, team = graph.node_count, Team(1)
+    n, scheduler = graph.node_count, Scheduler(1)
     nothing = np.empty(0, np.int32), np.empty((0, 3), np.int32)
     elements = remaining_elements(*graph, *nothing, np.arange(n, dtype=np.int32))
     refinement = Refinement(elements, n, PRESETS["default"], seed)
-    team.run(refinement.task(1, team.stop))
+    scheduler.run(refinement.task(1, scheduler.stop))
     return refinement.order
 
 

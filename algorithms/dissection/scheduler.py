@@ -16,8 +16,11 @@ Job = Callable[[], object]
 Task = Generator[Sequence[Job], None, Any]
 """Yields the jobs of a step, and is resumed by whichever thread finishes the last of them."""
 
+JOBS_PER_THREAD = 24
+"""Into how many jobs to cut a thread's share of the work, so that all finish at about one time."""
+
 _TICK_SECONDS = 0.1
-_PATIENCE_SECONDS = 1.0
+_PATIENCE_SECONDS = 1.0  # how long to wait, after an error, for kernels to see the stop flag
 
 
 @dataclass
@@ -27,7 +30,7 @@ class _Step:
     jobs_left: int
 
 
-class Team:
+class Scheduler:
     """Jobs of higher priority go first. `tick` is called now and then in the calling thread."""
 
     def __init__(self, threads: int, tick: Callable[[], None] = lambda: None) -> None:
@@ -60,8 +63,10 @@ class Team:
             raise self._error
 
     def spawn(self, task: Task, priority: float = 0.0) -> None:
+        """Add a task, from any thread."""
         with self._changed:
             self._open_tasks += 1
+            # An empty first job makes a worker start the task, not the caller.
             self._enqueue([lambda: None], _Step(task, priority, 1))
 
     def _enqueue(self, jobs: Iterable[Job], step: _Step) -> None:
@@ -87,6 +92,7 @@ class Team:
             step.jobs_left -= 1
             if step.jobs_left or self._over.is_set():
                 return True
+        # Outside the lock, since the task's own code may run long and spawn others.
         jobs = next(filter(None, step.task), ())
         with self._changed:
             step.jobs_left = len(jobs)
