@@ -15,8 +15,8 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..jit import helper, kernel, leaf
-from .bits import ONE, bit_count, mixed, next_bit, next_random
 from .presets import Preset
+from .primitives import ONE, bit_count, mixed, next_bit, next_random
 from .scheduler import JOBS_PER_THREAD, Task
 from .windows import Elements, Windows, find_windows
 
@@ -265,7 +265,7 @@ def _absorb_subsets(
 
 @leaf
 def _merge_in_order(tree: MergeTree, first: Ints, following: Ints) -> None:
-    """Merge the groups around each node in turn. For now, `boundary` holds all of a group's nodes."""
+    """Merge the groups around each node in turn. Until `_trim`, `boundary` holds all nodes."""
     boundary, size = tree.boundary, tree.leaves
     for v in range(len(first)):
         group = first[v]

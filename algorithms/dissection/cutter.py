@@ -17,10 +17,10 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..jit import kernel, leaf
-from .bits import RANDOM_RANGE, Record, Records, record_type
 from .flow import IN_REACHED, SIDE, Flow, add_terminal, assimilate, grow_reached, maximize
 from .pieces import PieceGraph
 from .presets import Preset
+from .primitives import RANDOM_RANGE, Record, Records, record_type
 
 UNBALANCED = 1e12
 """Scores from here up belong to cuts that miss the balance; the nearest miss is the lowest."""

@@ -11,10 +11,10 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..jit import helper, kernel
-from .bits import bit_count, mixed
 from .cutter import Cutters, aim_cutters, best_cut, new_cutters, next_round, run_cutter
 from .pieces import PieceGraph, extract_piece, piece_positions, split_piece
 from .presets import Preset
+from .primitives import bit_count, mixed
 from .reduction import Core
 from .scheduler import JOBS_PER_THREAD, Scheduler, Task
 

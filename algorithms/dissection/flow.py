@@ -12,8 +12,8 @@ import numpy as np
 
 from ..arrays import Ints
 from ..jit import leaf
-from .bits import Records, record_type
 from .pieces import PieceGraph
+from .primitives import Records, record_type
 
 # A node's flags. The first three are side 0's; shifted left by one, they are side 1's.
 # For each side, TERMINAL implies OUT_REACHED, which implies IN_REACHED.

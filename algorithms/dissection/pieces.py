@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..components import search_components
 from ..jit import helper, kernel, leaf
-from .bits import next_random
+from .primitives import counting_sort, next_random
 from .reduction import HUB_DEGREE, Core
 
 
@@ -60,42 +61,27 @@ def extract_piece(core: Core, order: Ints, rank: Ints, low: int, high: int) -> P
 
 @kernel
 def split_piece(piece: PieceGraph, separator: Ints, order: Ints, rank: Ints, low: int) -> Ints:
-    """Move the separator to the range's end. Returns the bounds of the components before it.
-
-    The search is compiled since it runs for every piece, inside `_dissect_pieces`.
-    """
-    first_out, head = piece.first_out, piece.head
+    """Move the separator to the range's end. Returns the bounds of the components before it."""
     n = len(piece.weight)
-    label, queue = np.zeros(n, np.int32), np.empty(n, np.uint32)
-    bounds = np.empty(n + 2, np.int64)
+    kept, part = np.ones(n, np.bool_), np.empty(n, np.int32)
     for v in separator:
-        label[v] = -1
-    count = components = 0
-    for root in range(n):
-        if label[root]:
-            continue
-        components += 1
-        bounds[components] = low + count
-        label[root], queue[count], scanned = components, root, count
-        count += 1
-        while scanned < count:
-            v = queue[scanned]
-            scanned += 1
-            for arc in range(first_out[v], first_out[v + 1]):
-                u = head[arc]
-                if not label[u]:
-                    label[u], queue[count] = components, u
-                    count += 1
-    # A stable counting sort, with the separator last. Each `bounds[part]` moves from the
-    # part's start to its end.
-    bounds[0], bounds[components + 1] = low, low + count
-    for v in range(n):
-        queue[v] = order[low + v]
-    for v in range(n):
-        part = label[v] if label[v] > 0 else components + 1
-        order[bounds[part]], rank[queue[v]] = queue[v], bounds[part]
-        bounds[part] += 1
-    return bounds[: components + 1]
+        kept[v] = False
+    nodes, start = search_components(piece.first_out, piece.head, kept)
+    count = len(start) - 1
+    for v in separator:
+        part[v] = count
+    for component in range(count):
+        for i in range(start[component], start[component + 1]):
+            part[nodes[i]] = component
+    # The sort is stable, so that nodes which lay close in memory still do.
+    bounds, moved = counting_sort(part, count + 1)
+    for i in range(n):
+        moved[i] = order[low + moved[i]]
+    for i in range(n):
+        order[low + i], rank[moved[i]] = moved[i], low + i
+    for component in range(count + 1):
+        bounds[component] += low
+    return bounds[: count + 1]
 
 
 @kernel
@@ -142,7 +128,7 @@ def _landmark_positions(piece: PieceGraph, root: int, x: Floats, y: Floats) -> N
 
 @leaf
 def _farthest(piece: PieceGraph, root: int, hops: Ints, queue: Ints) -> int:
-    """Fill in the `hops` from `root`. This too runs for every piece, so it is compiled."""
+    """Fill in the `hops` from `root`. Compiled, since it runs five times for every piece."""
     first_out, head = piece.first_out, piece.head
     for v in range(len(hops)):
         hops[v] = -1

@@ -12,8 +12,8 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..graph import Graph
-from ..jit import helper, kernel, leaf
-from .bits import Records, record_type
+from ..jit import kernel, leaf
+from .primitives import Records, enlarged, record_type
 
 HUB_DEGREE = 64
 """Above this degree, a node's neighbours are too many to scan once for each of them."""
@@ -122,7 +122,7 @@ def eliminate_thin_nodes(
                             touched_count += 1
                         # This is more than `_make_room` can take.
                         if used + 2 * lists[u].length + 8 > len(pool):
-                            pool = _enlarged(pool, used + 2 * lists[u].length + 8)
+                            pool = enlarged(pool, used + 2 * lists[u].length + 8)
                         used = _make_room(lists, start, pool, used, u, degree - 1)
                     _join(lists, start, pool, around, degree)
             # Only a node whose neighbours changed can have become eligible.
@@ -184,14 +184,6 @@ def _join(lists: Records, start: Ints, pool: Ints, around: Ints, degree: int) ->
                 for end in (u, w):
                     lists[end].length += 1
                     lists[end].degree += 1
-
-
-@helper
-def _enlarged(pool: Ints, needed: int) -> Ints:
-    larger = np.empty(2 * needed, np.int32)
-    for slot in range(len(pool)):
-        larger[slot] = pool[slot]
-    return larger
 
 
 def build_core(

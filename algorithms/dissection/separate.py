@@ -12,13 +12,13 @@ from ..arrays import Floats, Ints
 from ..elimination.limits import check_balance
 from ..graph import Graph
 from ..partitioners.balancing import pack_sides, rebalance, side_limit
-from ..partitioners.pieces import components
+from ..partitioners.pieces import subgraphs
 from ..separation import SEPARATOR, side_sizes
 from ..threads import thread_count
-from .bits import Records, mixed
 from .cutter import UNBALANCED, aim_cutters, new_cutters, run_cutter
 from .pieces import extract_piece, piece_positions
 from .presets import Preset, checked_preset
+from .primitives import Records, mixed
 from .reduction import Core, checked_graph, checked_positions
 from .scheduler import Scheduler, Task
 
@@ -108,7 +108,7 @@ class _Search:
             int(seed),
             Scheduler(thread_count(threads)),
         )
-        self._components = components(self.graph)
+        self._components = subgraphs(self.graph)
         self.component_count = len(self._components.start) - 1
 
     def sides(self, separator: Ints) -> Ints:

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..jit import helper, kernel
+from .primitives import counting_sort, enlarged
 
 
 class Elements(NamedTuple):
@@ -102,8 +103,8 @@ def find_windows(elements: Elements, order: Ints, floor: float, band: float) -> 
             holder[element_count + window[i]] = window[parent[i]] if parent[i] >= 0 else count
     for e in range(element_count):
         holder[e] = window[owner[e]]
-    first_node, grouped = _group(window, count)
-    first_member, member = _group(holder, count + 1)
+    first_node, grouped = counting_sort(window, count)
+    first_member, member = counting_sort(holder, count + 1)
     for i in range(n):
         grouped[i] = order[grouped[i]]
         rank[grouped[i]] = i
@@ -125,7 +126,7 @@ def _tree(elements: Elements, rank: Ints, owner: Ints) -> tuple[Ints, Ints]:
         for slot in range(first_pin[e], first_pin[e + 1]):
             lowest[slot] = least
         owner[e] = least
-    first, slots = _group(pin_rank, n)
+    first, slots = counting_sort(pin_rank, n)
     parent, ancestor = np.full(n, -1, np.int32), np.full(n, -1, np.int32)
     size = np.ones(n, np.int32)
     for v in range(n):
@@ -144,20 +145,6 @@ def _tree(elements: Elements, rank: Ints, owner: Ints) -> tuple[Ints, Ints]:
 
 
 @helper
-def _group(key: Ints, count: int) -> tuple[Ints, Ints]:
-    """A stable counting sort: the bounds of each key, and the indices."""
-    first, indices = np.zeros(count + 2, np.int64), np.empty(len(key), np.int32)
-    for k in key:
-        first[k + 2] += 1
-    for k in range(count):
-        first[k + 2] += first[k + 1]
-    for i in range(len(key)):
-        indices[first[key[i] + 1]] = i
-        first[key[i] + 1] += 1
-    return first[: count + 1], indices
-
-
-@helper
 def _boundaries(
     elements: Elements, rank: Ints, first_node: Ints, first_member: Ints, member: Ints
 ) -> Elements:
@@ -169,9 +156,7 @@ def _boundaries(
     for w in range(count):
         # Make room for the largest boundary there could be.
         if pins + len(rank) > len(pin):
-            old, pin = pin, np.empty(2 * len(pin), np.int32)
-            for slot in range(pins):
-                pin[slot] = old[slot]
+            pin = enlarged(pin, len(pin))
         total = float(first_node[w + 1] - first_node[w])
         for e in member[first_member[w] : first_member[w + 1]]:
             if e < element_count:

@@ -1,4 +1,4 @@
-"""What kernels lack: records with named fields, sets of bits, and random numbers from a seed."""
+"""What kernels lack: records with named fields, a sort, sets of bits, and random numbers."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ from numba.extending import overload
 from numpy.typing import NDArray
 
 from ..arrays import Ints
-from ..jit import kernel, leaf
+from ..jit import helper, kernel, leaf
 
 Record = Any
 """One element of `Records`. Kernels write `record.field`; Python writes `record["field"]`."""
@@ -28,6 +28,30 @@ def record_type(*, padded: bool = False, **fields: type) -> np.dtype[Any]:
         layout["itemsize"] = np.dtype(layout).itemsize + 64
     # As `np.record`, the fields are attributes even with the compiler off.
     return np.dtype((np.record, np.dtype(layout)))
+
+
+@helper
+def enlarged(array: Ints, needed: int) -> Ints:
+    """A copy with twice the room needed. A loop compiles far sooner than a slice assignment."""
+    larger = np.empty(2 * needed, np.int32)
+    for slot in range(len(array)):
+        larger[slot] = array[slot]
+    return larger
+
+
+@helper
+def counting_sort(key: Ints, count: int) -> tuple[Ints, Ints]:
+    """A stable counting sort: the bounds of each key, and the indices."""
+    first, indices = np.zeros(count + 2, np.int64), np.empty(len(key), np.int32)
+    # Counting two places up leaves each key's start in `first[k]` once the last loop has run.
+    for k in key:
+        first[k + 2] += 1
+    for k in range(count):
+        first[k + 2] += first[k + 1]
+    for i in range(len(key)):
+        indices[first[key[i] + 1]] = i
+        first[key[i] + 1] += 1
+    return first[: count + 1], indices
 
 
 def bit_count(word: Any) -> int:
