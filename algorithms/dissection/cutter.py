@@ -108,20 +108,22 @@ def flow_of(cutters: Cutters, i: int) -> Flow:
 
 
 @kernel
-def run_cutter(
+def run_cutters(
     piece: PieceGraph,
     positions: Floats,
     cutters: Cutters,
-    i: int,
+    first: int,
+    last: int,
     preset: Preset,
     balance: float,
     stop: Ints,
 ) -> None:
-    """One cutter's part of a round."""
-    if cutters.status[i].size_limit:
-        _advance(piece, cutters, i, preset, balance, stop)
-    else:
-        _start(piece, positions, cutters, i, preset)
+    """One round of the cutters `first` to `last - 1`."""
+    for i in range(first, last):
+        if cutters.status[i].size_limit:
+            _advance(piece, cutters, i, preset, balance, stop)
+        else:
+            _start(piece, positions, cutters, i, preset)
 
 
 @kernel

@@ -11,10 +11,10 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..jit import helper, kernel
-from .cutter import Cutters, aim_cutters, best_cut, new_cutters, next_round, run_cutter
+from .cutter import Cutters, aim_cutters, best_cut, new_cutters, next_round, run_cutters
 from .pieces import PieceGraph, extract_piece, piece_positions, split_piece
 from .presets import Preset
-from .primitives import bit_count, mixed
+from .primitives import bit_count, int64, mixed
 from .reduction import Core
 from .scheduler import JOBS_PER_THREAD, Scheduler, Task
 
@@ -109,8 +109,8 @@ class Dissection:
             self.core, self.order, self.rank, low, high, self.preset, self.seed
         )
         settings = self.preset, self.balance, self._scheduler.stop
-        run = partial(run_cutter, piece, positions, cutters)
-        jobs = [partial(run, i, *settings) for i in range(len(cutters.status))]
+        run = partial(run_cutters, piece, positions, cutters)
+        jobs = [partial(run, i, i + 1, *settings) for i in range(len(cutters.status))]
         yield jobs
         while next_round(cutters.status):
             yield jobs
@@ -152,10 +152,9 @@ def _dissect_pieces(
             _order_by_minimum_degree(core, order, rank, low, high)
             continue
         piece, positions, cutters = _prepare(core, order, rank, low, high, preset, seed)
-        running = True
+        first, last, running = int64(0), len(cutters.status), True
         while running:
-            for i in range(len(cutters.status)):
-                run_cutter(piece, positions, cutters, i, preset, balance, stop)
+            run_cutters(piece, positions, cutters, first, last, preset, balance, stop)
             running = next_round(cutters.status) and not stop[0]
         bounds = split_piece(piece, best_cut(piece, cutters), order, rank, low)
         for i in range(len(bounds) - 1):

@@ -13,7 +13,7 @@ import numpy as np
 from ..arrays import Ints
 from ..jit import leaf
 from .pieces import PieceGraph
-from .primitives import Records, record_type
+from .primitives import Records, int64, record_type
 
 # A node's flags. The first three are side 0's; shifted left by one, they are side 1's.
 # For each side, TERMINAL implies OUT_REACHED, which implies IN_REACHED.
@@ -116,12 +116,12 @@ def maximize(piece: PieceGraph, flow: Flow, side: int, most: int) -> int:
         gain += paths
         if _RICH_PASS <= paths < most:
             continue
-        if grow_reached(piece, flow, side, np.int64(0)):  # a literal would compile a second copy
+        if grow_reached(piece, flow, side, int64(0)):
             break
         _reset_reached(piece, flow, side)
         most = len(flow.flags)
     _reset_reached(piece, flow, 1 - side)
-    grow_reached(piece, flow, 1 - side, np.int64(0))
+    grow_reached(piece, flow, 1 - side, int64(0))
     return gain
 
 

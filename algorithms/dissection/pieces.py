@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..components import search_components
 from ..jit import helper, kernel, leaf
-from .primitives import counting_sort, next_random
+from .primitives import counting_sort, int64, next_random
 from .reduction import HUB_DEGREE, Core
 
 
@@ -140,4 +140,4 @@ def _farthest(piece: PieceGraph, root: int, hops: Ints, queue: Ints) -> int:
             if hops[u] < 0:
                 hops[u], queue[count] = hops[v] + 1, u
                 count += 1
-    return int(queue[count - 1])
+    return int64(queue[count - 1])

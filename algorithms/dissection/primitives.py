@@ -4,15 +4,17 @@ from typing import Any
 
 import numpy as np
 from numba.extending import overload
-from numpy.typing import NDArray
 
 from ..arrays import Ints
 from ..jit import helper, kernel, leaf
 
 Record = Any
 """One element of `Records`. Kernels write `record.field`; Python writes `record["field"]`."""
-Records = NDArray[Any]
-"""An array of a `record_type`."""
+Records = Any
+"""An array of a `record_type`. numpy's own types know no fields."""
+
+int64: Any = np.int64
+"""Wraps an argument that is a literal or narrower, for which numba would compile a second copy."""
 
 ONE = np.uint64(1)  # numba mixes a uint64 and a plain integer into a signed number or a float
 RANDOM_RANGE = 2**32

@@ -78,7 +78,7 @@ def eliminate_thin_nodes(
 ) -> tuple[Ints, Ints, Floats, Ints, Ints, Ints]:
     """The fields of a `Reduction`."""
     n = len(first_out) - 1
-    lists = np.empty(n, _NEIGHBOR_LIST)
+    lists: Records = np.empty(n, _NEIGHBOR_LIST)
     start = np.empty(n, np.int64)
     load = np.ones(n, np.float32)
     pool = np.empty(len(head) + 2 * n + 16, np.int32)

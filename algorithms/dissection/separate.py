@@ -15,7 +15,7 @@ from ..partitioners.balancing import pack_sides, rebalance, side_limit
 from ..partitioners.pieces import subgraphs
 from ..separation import SEPARATOR, side_sizes
 from ..threads import thread_count
-from .cutter import UNBALANCED, aim_cutters, new_cutters, run_cutter
+from .cutter import UNBALANCED, aim_cutters, new_cutters, run_cutters
 from .pieces import extract_piece, piece_positions
 from .presets import Preset, checked_preset
 from .primitives import Records, mixed
@@ -159,7 +159,7 @@ class _Search:
             cutters = new_cutters(aim, n)
             status = cutters.status[0]
             # With a balance of 0, every cut misses it, and a cutter's best is its most balanced.
-            advance = partial(run_cutter, piece, positions, cutters, 0, preset, 0.0, stop)
+            advance = partial(run_cutters, piece, positions, cutters, 0, 1, preset, 0.0, stop)
             advance()
             while not status["done"] and status["flow_value"] <= min(enough) and not stop[0]:
                 status["size_limit"] = status["flow_value"]

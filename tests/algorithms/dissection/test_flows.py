@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from shapes import holed_grid, random_graph
 
-from roadsep.algorithms.dissection.cutter import aim_cutters, flow_of, new_cutters, run_cutter
+from roadsep.algorithms.dissection.cutter import aim_cutters, flow_of, new_cutters, run_cutters
 from roadsep.algorithms.dissection.flow import TERMINAL
 from roadsep.algorithms.dissection.pieces import extract_piece, piece_positions
 from roadsep.algorithms.dissection.presets import PRESETS
@@ -40,7 +40,7 @@ def check_cutter(graph, seed):
     flow, status = getattr(flow_of, "py_func", flow_of)(cutters, 0), cutters.status[0]
     checked = 0
     while True:
-        run_cutter(piece, positions, cutters, 0, preset, 0.0, stop)
+        run_cutters(piece, positions, cutters, 0, 1, preset, 0.0, stop)
         if status["done"]:
             return checked
         limit = status["size_limit"] = int(status["flow_value"])
