@@ -114,16 +114,16 @@ def _anneal_windows(
         # Members are sorted, so a window below would be the last.
         lowest = windows.member[windows.first_member[w + 1] - 1] < len(elements.weight)
         sweeps = preset.sweeps if lowest else preset.top_sweeps
-        if (
-            _anneal(tree, np.empty(len(tree.boundary)), preset.heat, sweeps, mixed(seed, w), stop)
-            <= 0
-        ):
+        cost = np.empty(len(tree.boundary))
+        # A window keeps its old order unless the new one costs no more.
+        if _anneal(tree, cost, preset.heat, sweeps, mixed(seed, w), stop) <= 0:
             _write_order(tree, nodes)
 
 
 @leaf
 def _cost(size: float, above: float, weight: float) -> float:
     """What eliminating a clique of `size` nodes costs, with `above` over it and `weight` below."""
+    # Sums over the clique's nodes, whose upward degrees run from `above` up, one apart.
     arcs = size * (above + 0.5 * (size - 1.0))
     triangles = (
         0.5 * size * (above * (above + size - 2.0) + (size - 1.0) * (size - 2.0) * (1.0 / 3.0))
@@ -210,12 +210,10 @@ def _build_tree(elements: Elements, windows: Windows, w: int, local: Ints, words
             boundary[i, bit >> 6] |= ONE << np.uint64(bit & 63)
     first, following = np.empty(n, np.int32), np.empty(2 * len(members), np.int32)
     leaves = _absorb_subsets(boundary, weight, len(members), first, following)
+    # A window is connected, so its elements merge into one tree.
     size = 2 * leaves - 1
-    child, boundary_size, eliminated = (
-        np.empty((size, 2), np.uint32),
-        np.empty(size, np.int32),
-        np.zeros(size, np.int32),
-    )
+    child = np.empty((size, 2), np.uint32)
+    boundary_size, eliminated = np.zeros(size, np.int32), np.zeros(size, np.int32)
     tree = MergeTree(leaves, child, boundary[:size], boundary_size, eliminated, weight[:size])
     _merge_in_order(tree, first, following)
     _trim(tree, n)
@@ -301,7 +299,6 @@ def _trim(tree: MergeTree, n: int) -> None:
             boundary[b, k] = shared | boundary[b, k] & boundary[t, k]
             tree.eliminated[t] += bit_count(shared & ~boundary[t, k])
     for t in range(root + 1):
-        tree.boundary_size[t] = 0
         for k in range(boundary.shape[1]):
             tree.boundary_size[t] += bit_count(boundary[t, k])
         if t < tree.leaves:
@@ -327,6 +324,7 @@ def _write_order(tree: MergeTree, nodes: Ints) -> None:
         a, b = tree.child[t, 0], tree.child[t, 1]
         stack[size], stack[size + 1] = a, b
         size += 2
+        # A merge eliminates what a child's boundary holds and its own does not.
         for k in range(len(bits)):
             bits[k] = tree.boundary[a, k] & ~tree.boundary[t, k]
         v = next_bit(bits, 0)

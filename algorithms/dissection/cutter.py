@@ -60,7 +60,7 @@ class Cutters(NamedTuple):
 @kernel
 def aim_cutters(preset: Preset, count: int, seed: int) -> Records:
     """The status of cutters whose directions are spread evenly: first over the true positions."""
-    status = np.empty(count, _STATUS)
+    status = np.zeros(count, _STATUS)
     plain = count - min(preset.landmark_cutters, count // 2)
     for i in range(count):
         own = status[i]
@@ -69,9 +69,7 @@ def aim_cutters(preset: Preset, count: int, seed: int) -> Records:
         else:
             # The stand-ins' first axis runs the length of the piece, which makes it the best guess.
             own.x_row, own.angle = 2, math.pi * (i - plain) / (count - plain)
-        own.size_limit = own.flow_value = own.best_size = 0
         own.score_to_beat = own.best_score = math.inf
-        own.done = False
     return status
 
 
@@ -85,7 +83,7 @@ def new_cutters(status: Records, node_count: int) -> Cutters:
         np.empty((count, node_count), np.uint32),
         np.empty((count, node_count), np.uint32),
         np.empty((count, node_count), np.uint8),
-        np.empty((count, 2), SIDE),
+        np.zeros((count, 2), SIDE),
         np.empty((count, 12, node_count + 1), np.uint32),
     )
 
@@ -203,11 +201,6 @@ def _start(piece: PieceGraph, positions: Floats, cutters: Cutters, i: int, prese
     # A terminal is never cut, so a hub must not be the first.
     degree = 2 * (piece.first_out[n] // n + 1)
     for side in range(2):
-        own = flow.sides[side]
-        own.terminal_count = own.reached_count = own.cut_size = own.front_size = 0
-        own.terminal_weight = own.reached_weight = 0.0
-        own.terminal_boundary = own.reached_boundary = 0.0
-        own.bulk_pierced = 0
         for k in range(n):
             v = ordering[n - 1 - k if side else k]
             thin = piece.first_out[v + 1] - piece.first_out[v] <= degree
@@ -231,6 +224,7 @@ def _advance(
     """
     flow, status, n = flow_of(cutters, i), cutters.status[i], len(piece.weight)
     while not status.done and status.flow_value <= status.size_limit and not stop[0]:
+        # Only the lighter side grows, so that the cuts move toward balance.
         side = _lighter_side(flow.sides)
         own, other = flow.sides[side], flow.sides[1 - side]
         for either in (side, 1 - side):
@@ -293,6 +287,7 @@ def _pierce_without_augmenting(piece: PieceGraph, flow: Flow, side: int) -> bool
     # Single steps matter only where they can lead to the best balance.
     one_by_one = 2.0 * flow.sides[1 - side].reached_weight < piece.total_weight
     for v in flow.cut[side, : own.cut_size]:
+        # A node opens a path exactly if the other side reaches it too.
         if not flow.flags[v] & (IN_REACHED << (1 - side)):
             add_terminal(piece, flow, side, v)
             if one_by_one:
@@ -310,6 +305,7 @@ def _pierce(piece: PieceGraph, flow: Flow, place: Ints, side: int, wanted: int) 
     for tried in range(size):  # a selection sort, since it mostly ends after one node
         best = tried
         for i in range(tried + 1, size):
+            # Side 0 looks for the lowest place, and side 1 for the highest.
             if (place[cut[i]] < place[cut[best]]) != (side == 1):
                 best = i
         cut[tried], cut[best] = cut[best], cut[tried]
@@ -336,7 +332,7 @@ def _sort_by_projection(
     """Sort the nodes into `ordering` by buckets along a direction; `place` is the inverse."""
     n = len(x)
     along_x, along_y = math.cos(angle), math.sin(angle)
-    # Measuring from a node keeps the variance exact far from the coordinates' origin.
+    # Measuring from a node keeps the variance accurate far from the coordinates' origin.
     origin = x[0] * along_x + y[0] * along_y
     least = most = total = squares = 0.0
     for v in range(n):
@@ -354,6 +350,7 @@ def _sort_by_projection(
         value = (x[v] * along_x + y[v] * along_y - origin - least) * scale
         place[v] = int(min(value, n - 1.0)) if value > 0.0 else 0
         counts[place[v]] += 1
+    # A counting sort with a bucket for each node: linear, and exact enough to pick terminals.
     before = 0
     for bucket in range(n):
         size = int(counts[bucket])

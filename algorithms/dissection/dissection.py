@@ -82,6 +82,7 @@ class Dissection:
 
     def _hand_out(self, pieces: Ints) -> None:
         sizes = pieces[:, 1] - pieces[:, 0]
+        # A single node is in order as it is.
         left = sizes <= max(self._leave, 1)
         if self._leave:
             self.left_over.append(pieces[left])
@@ -139,6 +140,7 @@ def _dissect_pieces(
     room = 0
     for i in range(len(pieces)):
         room += pieces[i, 1] - pieces[i, 0]
+    # Waiting pieces are disjoint and not empty, so there are no more of them than nodes.
     stack = np.empty((room, 2), np.int64)
     size = taken = 0
     while (taken < len(pieces) or (size and not once)) and not stop[0]:

@@ -66,6 +66,7 @@ def split_order(
     dissection = run.dissection
     assert dissection is not None
     pieces = np.concatenate(dissection.left_over)
+    # Threads leave pieces over in any order, and the tasks must not depend on that.
     pieces = pieces[np.argsort(pieces[:, 0])]
     groups = batches(pieces[np.ptp(pieces, axis=1) > 1], 1 + len(dissection.order) // (2 * parts))
     places = [spans(group[:, 0], np.ptp(group, axis=1)) for group in groups]
@@ -129,6 +130,7 @@ class _Run:
         assert self.dissection is not None
         rest = self._original[self.dissection.order]
         if self._preset.passes and len(rest):
+            # The annealing numbers nodes by rank, so it starts from the dissection's order.
             number = np.full(self._graph.node_count, -1, np.int32)
             number[rest] = np.arange(len(rest))
             elements = remaining_elements(*self._graph, self._eliminated, self._upward, number)

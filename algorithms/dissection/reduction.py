@@ -91,6 +91,7 @@ def eliminate_thin_nodes(
     used, count, turn = len(head), 0, 0
     eliminated, upward = np.empty(n, np.int32), np.empty((n, 3), np.int32)
     waiting, touched = np.empty(n, np.int32), np.empty(n, np.int32)
+    # Dead ends go first, then chains, then junctions: the least fill first.
     for limit in range(1, max_degree + 1):
         waiting_count = 0
         for v in range(n):
@@ -115,6 +116,7 @@ def eliminate_thin_nodes(
                     lists[v].degree = -1
                     for u in around[:degree]:
                         lists[u].degree -= 1
+                        # The neighbours share the node's load, so a component keeps its weight.
                         load[u] += load[v] / degree
                         if lists[u].touched != turn:
                             lists[u].touched = turn
@@ -151,9 +153,11 @@ def _read_neighbors(lists: Records, start: Ints, pool: Ints, v: int, around: Int
 def _make_room(lists: Records, start: Ints, pool: Ints, used: int, u: int, wanted: int) -> int:
     """Let `u` take more neighbours: drop its dead ones, and move its list if that is too little."""
     length, room, degree = lists[u].length, lists[u].room, lists[u].degree
+    # Sweeping only once half the list is dead keeps the cost for each node constant.
     if length + wanted <= room and length <= 2 * degree + 4:
         return used
     source = target = start[u]
+    # A list that is nearly full moves to the pool's end, or it would be swept every time.
     if degree + wanted + degree // 8 > room:
         target = start[u] = used
         lists[u].room = degree + degree // 2 + 4

@@ -71,6 +71,7 @@ class Scheduler:
 
     def _enqueue(self, jobs: Iterable[Job], step: _Step) -> None:
         for job in jobs:
+            # The arrival number breaks ties, since jobs cannot be compared.
             heapq.heappush(self._queue, (-step.priority, next(self._arrivals), job, step))
             self._changed.notify()
 

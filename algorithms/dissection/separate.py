@@ -140,6 +140,7 @@ class _Search:
             tail, head = np.hstack([graph.edges(), added + n, [[n - 1], [n]]])
             nodes = np.concatenate([nodes, parts.members(component)])
             graph = Graph.from_arcs(len(nodes), tail, head)
+        # The chain's edges follow no geometry, so hop distances must guide the cutters.
         positions = self._positions if len(chosen) == 1 else None
         x, y = (axis[nodes] for axis in positions) if positions else (np.empty(0), np.empty(0))
         first_out, head = (array.astype(np.uint32) for array in graph)
@@ -164,6 +165,7 @@ class _Search:
             while not status["done"] and status["flow_value"] <= min(enough) and not stop[0]:
                 status["size_limit"] = status["flow_value"]
                 advance()
+                # This inverts the score of an unbalanced cut.
                 larger = round((status["best_score"] / UNBALANCED - 1) * n)
                 if not cuts or larger < cuts[-1].larger_side:
                     cuts.append(_Cut(larger, cutters.best_cut[0, : status["best_size"]].copy()))
