@@ -9,30 +9,25 @@ from .. import sql
 from ..graphdb import Database, OrderRecord
 from ..graphdb.api.main_job import DEMO_NODES
 from ..graphdb.orders.options import OrderOptions
-from .app import CountryOption, DbOption, SeedOption, ThreadsOption, app, writing
+from .app import DbOption, app, writing
 from .ingest import with_read_options
 from .options import with_options
 from .order import print_quality
 from .terminal import out, print_frame
 
-AfreshOption = Annotated[
-    bool,
-    typer.Option("--replace", help="Start afresh: drop a graph of this name, with its orders."),
-]
-
 
 @app.command()
+@with_options(Database.demo)
 def demo(
     nodes: Annotated[int, typer.Option(min=1, help="The size of the network.")] = DEMO_NODES,
-    seed: SeedOption = 0,
-    threads: ThreadsOption = None,
     report: Annotated[
         Path | None,
         typer.Option(help="The HTML report to write. Default: demo-report.html beside the --db."),
     ] = None,
     no_report: Annotated[bool, typer.Option("--no-report", help="Write no report.")] = False,
-    replace: AfreshOption = False,
+    *,
     db: DbOption = None,
+    **options: Any,
 ) -> None:
     """Run the main job on a synthetic network; needs no download.
 
@@ -41,29 +36,17 @@ def demo(
     roadsep sql "from scaling_by_level"
     """
     with writing(db) as database:
-        order = database.demo(
-            nodes=nodes,
-            seed=seed,
-            threads=threads,
-            report=False if no_report else report or True,
-            replace=replace,
-        )
+        order = database.demo(nodes=nodes, report=False if no_report else report or True, **options)
         out.print("These results are for a synthetic, road-like network.\n")
         _print_results(database, [order])
 
 
 @app.command()
-@with_options(OrderOptions)
+@with_options(Database.analyze, OrderOptions)
 @with_read_options
 def analyze(
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Files, folders or URLs.")],
-    name: Annotated[
-        str | None, typer.Option(help="The graph's name, for one file. Default: the file's stem.")
-    ] = None,
-    country: CountryOption = None,
     *,
-    threads: ThreadsOption = None,
-    replace: AfreshOption = False,
     db: DbOption = None,
     **options: Any,
 ) -> None:
@@ -76,10 +59,7 @@ def analyze(
     roadsep analyze andorra.osm.pbf malta.osm.pbf --preset strong
     """
     with writing(db) as database:
-        orders = database.analyze(
-            files, name=name, country=country, threads=threads, replace=replace, **options
-        )
-        _print_results(database, orders)
+        _print_results(database, database.analyze(files, **options))
 
 
 def _print_results(database: Database, orders: list[OrderRecord]) -> None:

@@ -27,19 +27,6 @@ DbOption = Annotated[
     typer.Option("--db", help="The database. Default: $ROADSEP_DB, else roadsep.duckdb."),
 ]
 GraphArgument = Annotated[str, typer.Argument(metavar="GRAPH", help="The name of a stored graph.")]
-OrderOption = Annotated[
-    str | None, typer.Option("--order", help="The order's name. Default: the graph's newest.")
-]
-CountryOption = Annotated[str | None, typer.Option(help="The country to label the graph with.")]
-SeedOption = Annotated[
-    int, typer.Option(min=0, max=2**31 - 1, help="The seed of all random choices.")
-]
-ThreadsOption = Annotated[
-    int | None, typer.Option(min=1, help="The number of threads. Default: all cores.")
-]
-ReplaceOption = Annotated[
-    bool, typer.Option("--replace", help="Overwrite what has this name already.")
-]
 
 
 def reading(path: Path | None) -> Database:
@@ -48,3 +35,9 @@ def reading(path: Path | None) -> Database:
 
 def writing(path: Path | None) -> Database:
     return Database(path, progress=stage)
+
+
+def changing(path: Path | None) -> Database:
+    """Open for writing, where a mistyped path must not start a new database."""
+    reading(path).close()
+    return writing(path)

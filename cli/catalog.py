@@ -2,19 +2,17 @@
 
 import sys
 from dataclasses import asdict
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ..graphdb import Database, DatabaseError
+from ..graphdb import DatabaseError
 from ..graphdb.api.catalog import check_underived
 from ..graphdb.storage.inventory import GraphSummary
 from ..graphdb.storage.queries import Table
-from .app import DbOption, GraphArgument, app, reading, writing
+from .app import DbOption, GraphArgument, app, changing, reading
 from .order import print_quality
-from .rows import Format, FormatOption, print_batches
-from .terminal import err, out, print_facts
+from .terminal import Format, FormatOption, err, out, print_batches, print_facts
 
 
 @app.command()
@@ -31,7 +29,7 @@ def sql(
     roadsep sql "select graph, exponent from scaling_fit" --format csv
     """
     query = sys.stdin.read() if query == "-" else query
-    with (_existing if write else reading)(db) as database:
+    with (changing if write else reading)(db) as database:
         print_batches(database.sql_batches(query), format)
 
 
@@ -113,7 +111,7 @@ def drop(
     roadsep drop ny --cascade --yes
     """
     what = f"the graph '{graph}'" if order is None else f"the order '{order}' of '{graph}'"
-    with _existing(db) as database:
+    with changing(db) as database:
         dependents = database.dependents(graph, order=order)
         if dependents:
             err.print("\n  ".join([f"These depend on {what}:", *dependents]))
@@ -132,15 +130,9 @@ def compact(db: DbOption = None) -> None:
     \b
     roadsep compact --db europe.duckdb
     """
-    with _existing(db) as database:
+    with changing(db) as database:
         before, after = database.compact()
     out.print(f"Compacted from {before / 2**20:,.1f} MiB to {after / 2**20:,.1f} MiB.")
-
-
-def _existing(path: Path | None) -> Database:
-    """Open for writing, where a mistyped path must not start a new database."""
-    reading(path).close()
-    return writing(path)
 
 
 def _facts(summary: GraphSummary) -> dict[str, object]:

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-from ..graphdb import InputError
+from ..graphdb import Database, InputError
 from ..graphdb.formats.options import WriteOptions
-from .app import DbOption, GraphArgument, OrderOption, ReplaceOption, export, reading
+from .app import DbOption, GraphArgument, export, reading
 from .options import with_options
 from .terminal import err
 
@@ -15,7 +15,7 @@ OutArgument = Annotated[Path, typer.Argument(metavar="OUT", help="Where to write
 
 
 @export.command("graph")
-@with_options(WriteOptions)
+@with_options(Database.export_graph, WriteOptions)
 def export_graph(
     graph: GraphArgument,
     out: OutArgument,
@@ -28,7 +28,6 @@ def export_graph(
         ),
     ] = None,
     *,
-    replace: ReplaceOption = False,
     db: DbOption = None,
     **options: Any,
 ) -> None:
@@ -45,24 +44,21 @@ def export_graph(
     """
     options["scale_weights"] = _factors(scale_weights) if scale_weights else None
     with reading(db) as database:
-        written = database.export_graph(graph, out, replace=replace, **options)
+        written = database.export_graph(graph, out, **options)
     err.print(f"Wrote {', '.join(map(str, written))}.")
 
 
 @export.command("separators")
+@with_options(Database.export_separators)
 def export_separators(
     graph: GraphArgument,
     out: OutArgument,
-    order: OrderOption = None,
     levels: Annotated[
         int | None, typer.Option(min=1, help="The number of levels from the top. Default: all.")
     ] = None,
-    separation: Annotated[
-        int | None,
-        typer.Option(help="The separation_id of a run of separate, instead of an order."),
-    ] = None,
-    replace: ReplaceOption = False,
+    *,
     db: DbOption = None,
+    **options: Any,
 ) -> None:
     """Write separator nodes as GeoJSON points, for QGIS.
 
@@ -72,9 +68,7 @@ def export_separators(
       roadsep export separators malta cut.geojson --separation 1
     """
     with reading(db) as database:
-        count = database.export_separators(
-            graph, out, order=order, levels=levels, separation=separation, replace=replace
-        )
+        count = database.export_separators(graph, out, levels=levels, **options)
     err.print(f"Wrote {count:,} points to {out}.")
 
 

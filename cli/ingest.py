@@ -10,7 +10,7 @@ import typer
 from ..graphdb import Database, GraphRecord
 from ..graphdb.formats.options import ReadOptions
 from ..graphdb.options import About, Options
-from .app import CountryOption, DbOption, GraphArgument, ReplaceOption, app, writing
+from .app import DbOption, GraphArgument, app, writing
 from .options import with_options
 from .terminal import print_table
 
@@ -42,17 +42,13 @@ def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 @app.command()
+@with_options(Database.ingest, without=["reuse", "weight_columns"])
 @with_read_options
 def ingest(
     path: Annotated[str, typer.Argument(metavar="PATH", help="A file, a folder or a URL.")],
-    name: Annotated[
-        str | None, typer.Option(help="The graph's name. Default: the file's stem.")
-    ] = None,
-    country: CountryOption = None,
     *,
-    replace: ReplaceOption = False,
     db: DbOption = None,
-    **reading: Any,
+    **options: Any,
 ) -> None:
     """Store a road network from a file, a folder or a URL.
 
@@ -65,11 +61,11 @@ def ingest(
     roadsep ingest roads.csv --source-column von --target-column nach --undirected
     """
     with writing(db) as database:
-        graph = database.ingest(path, name=name, country=country, replace=replace, **reading)
-        _print_graph(database, graph)
+        _print_graph(database, database.ingest(path, **options))
 
 
 @app.command("add-metric")
+@with_options(Database.add_metric)
 def add_metric(
     graph: GraphArgument,
     path: Annotated[
@@ -79,15 +75,9 @@ def add_metric(
             help="A network with the same arcs, a RoutingKit vector, or one number for each arc.",
         ),
     ],
-    name: Annotated[
-        str | None, typer.Option(help="The metric's name. Default: the one that the file gives.")
-    ] = None,
-    unit: Annotated[str | None, typer.Option(help="The unit of its weights.")] = None,
-    column: Annotated[
-        str | None, typer.Option(help="The metric to take from a file that has several.")
-    ] = None,
-    replace: ReplaceOption = False,
+    *,
     db: DbOption = None,
+    **options: Any,
 ) -> None:
     """Give a stored graph one more set of arc weights.
 
@@ -95,10 +85,7 @@ def add_metric(
     roadsep add-metric USA-road-d.NY rush-hour.gr --name rush_hour
     """
     with writing(db) as database:
-        record = database.add_metric(
-            graph, path, name=name, unit=unit, column=column, replace=replace
-        )
-        _print_graph(database, record)
+        _print_graph(database, database.add_metric(graph, path, **options))
 
 
 def _print_graph(database: Database, graph: GraphRecord) -> None:

@@ -16,10 +16,8 @@ from .options import as_flags
 from .terminal import MessageHandler, err
 
 # Each module adds its commands to `app` when imported; this is their order in the help.
-_COMMAND_MODULES = (
-    "analyze ingest extract generate planarize order separate route catalog export publish study"
-)
-_modules = [import_module(f".{name}", __package__).__name__ for name in _COMMAND_MODULES.split()]
+_MODULES = "analyze ingest graphs planarize order separate route catalog export publish study"
+_modules = [import_module(f".{name}", __package__).__name__ for name in _MODULES.split()]
 app.registered_commands.sort(key=lambda command: _modules.index(command.callback.__module__))
 
 _INTERRUPTED = 130

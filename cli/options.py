@@ -3,13 +3,13 @@
 import inspect
 import re
 import typing
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 import typer
 
-from ..graphdb.options import Option, Options
+from ..graphdb.options import About, Option, Options, Seed
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -22,6 +22,14 @@ _FLAGS = {
     "graphs": "--graph",
     "path": "--db",
     "weight_columns": "--weight-column",
+}
+# The arguments that many methods take, and whose docstrings need not explain them.
+_COMMON = {
+    "country": About("The country to label the graph with."),
+    "order": About("The order's name. Default: the graph's newest."),
+    "replace": About("Overwrite what has this name already."),
+    "seed": typing.get_args(Seed)[1],
+    "threads": About("The number of threads. Default: all cores.", least=1),
 }
 _MENTION = re.compile(r"`([a-z][a-z_]*)(?:=([^`]+))?`")
 
@@ -51,14 +59,16 @@ def declared(option: Option, *, metavar: str | None = None) -> Any:
 
 
 def with_options(
-    *groups: type[Options],
+    *sources: type[Options] | Callable[..., Any],
     without: Collection[str] = (),
     metavars: Mapping[str, str] | None = None,
 ) -> Callable[[Command], Command]:
-    """Let typer fill a command's `**keywords` from these options, unless it declares them itself.
+    """Let typer fill a command's `**keywords` with flags, unless it declares them itself.
 
-    They stand before the command's keyword-only parameters in the help.
+    A source is an `Options` class, or a method for its keyword-only arguments; a later source
+    overrides an earlier. The flags stand before the command's keyword-only parameters in the help.
     """
+    options = {option.name: option for source in sources for option in _options_of(source)}
 
     def extend(command: Command) -> Command:
         own = inspect.signature(command).parameters
@@ -69,8 +79,7 @@ def with_options(
                 default=None if option.default == () else option.default,
                 annotation=declared(option, metavar=(metavars or {}).get(name)),
             )
-            for group in groups
-            for name, option in group.described().items()
+            for name, option in options.items()
             if name not in own and name not in without
         }
         first = [given for given in own.values() if given.kind is given.POSITIONAL_OR_KEYWORD]
@@ -80,6 +89,19 @@ def with_options(
         return command
 
     return extend
+
+
+def _options_of(source: type[Options] | Callable[..., Any]) -> Iterator[Option]:
+    """A method's arguments get their help from the `Args:` of its docstring."""
+    if isinstance(source, type):
+        yield from source.described().values()
+        return
+    entries = dict(re.findall(r"^    (\w+): (.*(?:\n {8}.*)*)", inspect.getdoc(source) or "", re.M))
+    for name, given in inspect.signature(source).parameters.items():
+        if given.kind is given.KEYWORD_ONLY:
+            about = _COMMON.get(name, About(""))
+            text = " ".join(entries.get(name, about.help).split())
+            yield Option(name, given.annotation, given.default, about._replace(help=text))
 
 
 def _flag(name: str) -> str:

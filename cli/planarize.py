@@ -1,31 +1,20 @@
 """The planarize and carry commands."""
 
-from typing import Annotated, Any
-
-import typer
+from typing import Any
 
 from .. import sql
+from ..graphdb import Database
 from ..graphdb.planarization.options import CarryOptions, CarrySeparationOptions, PlanarizeOptions
-from .app import DbOption, GraphArgument, OrderOption, ReplaceOption, app, writing
+from .app import DbOption, GraphArgument, app, writing
 from .options import with_options
-from .rows import Format, FormatOption, print_batches
-from .terminal import out, print_frame, print_table
+from .terminal import Format, FormatOption, out, print_batches, print_frame, print_table
 
 _CARRY_COLUMNS = "level separators still_valid share_valid separator_nodes added_nodes most_added"
 
 
 @app.command()
-@with_options(PlanarizeOptions)
-def planarize(
-    graph: GraphArgument,
-    name: Annotated[
-        str | None, typer.Option(help="The name to store it under. Default: GRAPH-planar.")
-    ] = None,
-    *,
-    replace: ReplaceOption = False,
-    db: DbOption = None,
-    **options: Any,
-) -> None:
+@with_options(Database.planarize, PlanarizeOptions)
+def planarize(graph: GraphArgument, *, db: DbOption = None, **options: Any) -> None:
     """Store a planar graph, with a node wherever two edges meet.
 
     Edges are straight lines, and every decision is exact. Arcs keep their direction, and their
@@ -37,7 +26,7 @@ def planarize(
       roadsep sql "from crossing_counts"
     """
     with writing(db) as database:
-        planar = database.planarize(graph, name=name, replace=replace, **options)
+        planar = database.planarize(graph, **options)
     out.print(f"{planar.name}: {planar.node_count:,} nodes, {planar.edge_count:,} edges")
     if planar.notes:
         print_table(["found", "count"], planar.notes.items())
@@ -46,18 +35,10 @@ def planarize(
 
 
 @app.command()
-@with_options(CarrySeparationOptions, CarryOptions)
+@with_options(Database.carry, CarrySeparationOptions, CarryOptions)
 def carry(
     graph: GraphArgument,
-    planar: Annotated[
-        str | None,
-        typer.Option(help="A graph that was planarized from GRAPH. Default: the newest."),
-    ] = None,
-    order: OrderOption = None,
     *,
-    replace: Annotated[
-        bool, typer.Option("--replace", help="Overwrite an earlier run for the same separators.")
-    ] = False,
     format: FormatOption = Format.TABLE,
     db: DbOption = None,
     **options: Any,
@@ -72,7 +53,7 @@ def carry(
       roadsep carry malta --separation 1
     """
     with writing(db) as database:
-        levels = database.carry(graph, planar=planar, order=order, replace=replace, **options)
+        levels = database.carry(graph, **options)
         carry_id, planar_graph = int(levels["carry_id"].iloc[0]), levels["planar_graph"].iloc[0]
         if format is Format.TABLE:
             title = f"Carry {carry_id}: {graph} to {planar_graph}"

@@ -5,17 +5,13 @@ from typing import Annotated, Any, cast
 
 import typer
 
+from ..graphdb import Database
 from ..graphdb.properties.options import MeasureOptions
-from ..graphdb.publishing.options import KINDS, REPORT_TITLE, Kind, PlotOptions, TableOptions
-from .app import DbOption, ReplaceOption, app, export, reading, writing
+from ..graphdb.publishing.options import KINDS, Kind, PlotOptions, TableOptions
+from .app import DbOption, app, export, reading, writing
 from .options import with_options
 from .terminal import out as stdout
 from .terminal import print_frame
-
-GraphsOption = Annotated[
-    list[str] | None,
-    typer.Option("--graph", help="A graph to show; repeat it for more. Default: all."),
-]
 
 
 @app.command()
@@ -41,7 +37,7 @@ def measure(
 
 
 @export.command()
-@with_options(TableOptions)
+@with_options(Database.export_table, TableOptions)
 def table(
     view_or_query: Annotated[
         str, typer.Argument(metavar="VIEW_OR_QUERY", help="A view, table, macro call or query.")
@@ -56,7 +52,6 @@ def table(
         str | None, typer.Option(help="The columns to keep, with commas between them.")
     ] = None,
     *,
-    replace: ReplaceOption = False,
     db: DbOption = None,
     **options: Any,
 ) -> None:
@@ -70,17 +65,15 @@ def table(
     """
     with reading(db) as database:
         kept = [name.strip() for name in columns.split(",")] if columns else None
-        database.export_table(view_or_query, out, columns=kept, replace=replace, **options)
+        database.export_table(view_or_query, out, columns=kept, **options)
 
 
 @app.command()
-@with_options(PlotOptions)
+@with_options(Database.plot, PlotOptions)
 def plot(
     kind: Annotated[str, typer.Argument(metavar="KIND", help=f"{', '.join(KINDS)}.")],
     out: Annotated[Path, typer.Argument(metavar="OUT", help="A .pdf, .svg or .png file.")],
-    graphs: GraphsOption = None,
     *,
-    replace: ReplaceOption = False,
     db: DbOption = None,
     **options: Any,
 ) -> None:
@@ -106,17 +99,17 @@ def plot(
       roadsep plot map map.png --graph NY --levels 5
     """
     with reading(db) as database:
-        caption = database.plot(cast(Kind, kind), out, graphs=graphs, replace=replace, **options)
+        caption = database.plot(cast(Kind, kind), out, **options)
     stdout.print(caption)
 
 
 @app.command()
+@with_options(Database.report)
 def report(
     out: Annotated[Path, typer.Argument(metavar="OUT", help="An .html file.")],
-    graphs: GraphsOption = None,
-    title: Annotated[str, typer.Option(help="The page's title.")] = REPORT_TITLE,
-    replace: ReplaceOption = False,
+    *,
     db: DbOption = None,
+    **options: Any,
 ) -> None:
     """Write one offline page with each network's map, fit and levels.
 
@@ -127,4 +120,4 @@ def report(
       roadsep report report.html
     """
     with reading(db) as database:
-        database.report(out, graphs=graphs, title=title, replace=replace)
+        database.report(out, **options)

@@ -13,10 +13,9 @@ from .. import sql
 from ..graphdb import Database, DatabaseError, InputError, Routes
 from ..graphdb.routing.options import RouterOptions, SampleOptions
 from ..graphdb.storage.queries import Table
-from .app import DbOption, GraphArgument, OrderOption, ThreadsOption, app, reading, writing
+from .app import DbOption, GraphArgument, app, changing, reading, writing
 from .options import with_options
-from .rows import Format, FormatOption, print_batches
-from .terminal import err, print_facts, print_table
+from .terminal import Format, FormatOption, err, print_batches, print_facts, print_table
 
 
 class RouteFormat(StrEnum):
@@ -32,7 +31,11 @@ def _file(text: str) -> Any:
 
 # Unknown options pass as arguments, because an id or a longitude may begin with a minus.
 @app.command(context_settings={"ignore_unknown_options": True})
-@with_options(RouterOptions, metavars={"weights": "FILE", "weights_sql": "QUERY", "update": "FILE"})
+@with_options(
+    Database.route,
+    RouterOptions,
+    metavars={"weights": "FILE", "weights_sql": "QUERY", "update": "FILE"},
+)
 def route(
     graph: GraphArgument,
     ends: Annotated[
@@ -50,8 +53,6 @@ def route(
     format: Annotated[
         RouteFormat, typer.Option(case_sensitive=False, help="geojson draws each route as a line.")
     ] = RouteFormat.TABLE,
-    order: OrderOption = None,
-    threads: ThreadsOption = None,
     db: DbOption = None,
     **options: Any,
 ) -> None:
@@ -65,19 +66,10 @@ def route(
     roadsep route lux 7 99 --weights rush_hour.txt --update closures.csv
     """
     source, target = _ends([graph, *(ends or [])], has_sources=sources is not None)
-    with _open(db, graph, order) as database:
-        routes = database.route(
-            graph,
-            source,
-            target,
-            pairs=pairs,
-            sources=sources,
-            targets=targets,
-            paths=paths or format is RouteFormat.GEOJSON,
-            order=order,
-            threads=threads,
-            **options,
-        )
+    files = {"pairs": pairs, "sources": sources, "targets": targets}
+    paths = paths or format is RouteFormat.GEOJSON
+    with _open(db, graph, options["order"]) as database:
+        routes = database.route(graph, source, target, **files, paths=paths, **options)
         unit = database.metrics(graph).get(routes.metric or "")
     if format is RouteFormat.GEOJSON:
         sys.stdout.write(json.dumps(routes.to_geojson(), ensure_ascii=False) + "\n")
@@ -88,28 +80,24 @@ def route(
 
 
 @app.command()
-def precompute(graph: GraphArgument, order: OrderOption = None, db: DbOption = None) -> None:
+@with_options(Database.precompute)
+def precompute(graph: GraphArgument, *, db: DbOption = None, **options: Any) -> None:
     """Store an order's chordal supergraph. route does so too, when it is missing.
 
     \b
     roadsep precompute ny --order metis
     roadsep sql "from shortcuts limit 10"
     """
-    reading(db).close()
-    with writing(db) as database:
-        record = database.precompute(graph, order=order)
+    with changing(db) as database:
+        record = database.precompute(graph, **options)
     print_facts({"arcs": record.arc_count, "shortcuts": record.shortcut_count})
 
 
 @app.command("sample-routes")
-@with_options(SampleOptions)
+@with_options(Database.sample_routes, SampleOptions)
 def sample_routes(
     graph: GraphArgument,
-    order: OrderOption = None,
     *,
-    replace: Annotated[
-        bool, typer.Option("--replace", help="Measure again, if this sample is stored already.")
-    ] = False,
     format: FormatOption = Format.TABLE,
     db: DbOption = None,
     **options: Any,
@@ -121,9 +109,8 @@ def sample_routes(
     roadsep sample-routes ny --order metis --queries 10000
     roadsep sql "from routing_comparison"
     """
-    reading(db).close()
-    with writing(db) as database:
-        record = database.sample_routes(graph, order=order, replace=replace, **options)
+    with changing(db) as database:
+        record = database.sample_routes(graph, **options)
         if format is Format.TABLE:
             for title, name in (("Routing", "comparison"), ("One upward search", "bound")):
                 table = next(database.sql_batches(sql.query(f"routing/{name}"), [graph]))

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from .. import sql
+from ..graphdb import Database
 from ..graphdb.separations.options import DivideOptions, SeparateOptions
-from .app import DbOption, GraphArgument, ThreadsOption, app, writing
+from .app import DbOption, GraphArgument, app, writing
 from .options import with_options
-from .rows import Format, FormatOption, print_batches
-from .terminal import err, print_facts, print_frame
+from .terminal import Format, FormatOption, err, print_batches, print_facts, print_frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,11 +21,10 @@ _SUMMARY_COLUMNS = "separator_size size_a size_b balance side_balance ratio seco
 
 
 @app.command()
-@with_options(SeparateOptions, metavars={"roots": "K|all", "root": "ID"})
+@with_options(Database.separate, SeparateOptions, metavars={"roots": "K|all", "root": "ID"})
 def separate(
     graph: GraphArgument,
     *,
-    threads: ThreadsOption = None,
     format: FormatOption = Format.TABLE,
     db: DbOption = None,
     **options: Any,
@@ -41,7 +40,7 @@ def separate(
     roadsep separate del --algorithm lipton-tarjan --criterion first --roots all
     """
     with writing(db) as database:
-        runs = database.separate(graph, threads=threads, **options)
+        runs = database.separate(graph, **options)
         if format is not Format.TABLE:
             span = runs["separation_id"].iloc[[0, -1]].tolist()
             print_batches(database.sql_batches(sql.query("separations/batch"), span), format)

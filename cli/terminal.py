@@ -4,16 +4,21 @@ import itertools
 import logging
 import math
 import numbers
+import sys
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated, Any
 
+import typer
 from rich.cells import cell_len
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 from ..algorithms import arrays
+from ..graphdb.publishing.table_files import write_rows
+from ..graphdb.storage.queries import Table
 from .options import as_flags
 
 if TYPE_CHECKING:
@@ -22,6 +27,7 @@ if TYPE_CHECKING:
 out = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
 err = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
 
+_TABLE_ROWS = 1000
 _SECONDS_BETWEEN_LINES = 5.0
 _bars = Progress(
     TextColumn("{task.description}", markup=False),
@@ -32,6 +38,17 @@ _bars = Progress(
     transient=True,
     redirect_stdout=False,
 )
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+
+
+FormatOption = Annotated[
+    Format, typer.Option(case_sensitive=False, help="csv and json hold every row and digit.")
+]
 
 
 class MessageHandler(logging.Handler):
@@ -87,6 +104,16 @@ def print_table(
     out.print(header, style="bold")
     rule = "-" if out.options.ascii_only else "─"
     out.out("\n".join(["  ".join(rule * width for width in widths), *body]), highlight=False)
+
+
+def print_batches(batches: Iterator[Table], format: Format) -> None:
+    if format is not Format.TABLE:
+        write_rows(sys.stdout, batches, format)
+        return
+    first = next(batches)
+    print_table(first.columns, first.rows[:_TABLE_ROWS])
+    if len(first.rows) > _TABLE_ROWS:
+        err.print(f"These are the first {_TABLE_ROWS:,} rows; --format csv prints all.")
 
 
 def print_facts(facts: Mapping[str, Any]) -> None:

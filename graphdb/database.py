@@ -2,12 +2,11 @@
 
 import os
 from pathlib import Path
-from types import TracebackType
 from typing import Self
 
 from .api.catalog import CatalogMethods
 from .api.export import ExportMethods
-from .api.graphs import ExtractMethods, GenerateMethods
+from .api.graphs import GraphMethods
 from .api.ingest import IngestMethods
 from .api.main_job import MainJobMethods
 from .api.orders import OrderMethods
@@ -27,8 +26,7 @@ class Database(
     CatalogMethods,
     IngestMethods,
     ExportMethods,
-    ExtractMethods,
-    GenerateMethods,
+    GraphMethods,
     OrderMethods,
     SeparationMethods,
     PlanarizationMethods,
@@ -65,12 +63,7 @@ class Database(
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(
-        self,
-        kind: type[BaseException] | None,
-        error: BaseException | None,
-        traceback: TracebackType | None,
-    ) -> None:
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         store = self._store
         store.close()
         if error is not None and store.path and store.created and not store.written:

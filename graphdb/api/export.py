@@ -82,17 +82,10 @@ class ExportMethods(Methods):
         Args:
             order: The order whose separators are written. Default: the graph's newest.
             levels: Write only this many levels from the top. Default: all.
-            separation: Write the separator with this `separation_id` instead of an order's.
+            separation: The separation_id of a run of separate, instead of an order.
             replace: Overwrite an existing file.
         """
         from ..publishing.separators import write_separators
 
-        return write_separators(
-            self._store,
-            find_graph(self._store, graph),
-            Path(out),
-            order=order,
-            levels=levels,
-            separation=separation,
-            replace=replace,
-        )
+        record = find_graph(self._store, graph)
+        return write_separators(self._store, record, out, order, levels, separation, replace)

@@ -1,4 +1,4 @@
-"""Cutting graphs out of stored ones."""
+"""Making graphs: cutting them out of stored ones, and generating synthetic ones."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -12,7 +12,7 @@ from ..storage.records import GraphRecord, GraphRef, find_graph
 from .base import Methods
 
 
-class ExtractMethods(Methods):
+class GraphMethods(Methods):
     @takes(ExtractOptions)
     def extract(
         self,
@@ -36,6 +36,7 @@ class ExtractMethods(Methods):
         with a node gives a graph `NAME-label`, labelled with it as its country.
 
         Args:
+            name: The new graph's name.
             replace: Overwrite graphs of the same names.
         """
         options = ExtractOptions.among(locals())
@@ -43,8 +44,6 @@ class ExtractMethods(Methods):
         with self._store.stage(f"Extracting from {parent.name}"):
             return Extract(parent, options, name, replace).run(self._store)
 
-
-class GenerateMethods(Methods):
     @takes(GenerateOptions)
     def generate(
         self,

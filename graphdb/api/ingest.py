@@ -43,7 +43,7 @@ class IngestMethods(Methods):
         """Store the network of a file, a folder or an http(s) URL, with its companion files.
 
         Args:
-            name: Default: the file's name without the suffixes of compression and format.
+            name: The graph's name. Default: the file's, without suffixes of compression and format.
             attribution: The credit that the data asks for, where the file does not say.
             replace: Overwrite a graph of this name, and drop what was computed on it.
             reuse: Return the stored graph of this name if the files and options are the same.
@@ -95,8 +95,9 @@ class IngestMethods(Methods):
         Args:
             weights: One number for each arc, in the order of `arcs.arc`: an array, a RoutingKit
                 vector or a column of text. Or the file of a network with the same arcs.
-            name: Default: the name that the file gives the metric.
-            column: The one to take, of a file that has several metrics.
+            name: The metric's name. Default: the one that the file gives.
+            unit: The unit of its weights.
+            column: The metric to take from a file that has several.
             replace: Overwrite a metric of this name, and drop what was computed with it.
         """
         from ..graphs.metrics import add_metric

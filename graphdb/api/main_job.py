@@ -17,7 +17,7 @@ from ..orders.options import OrderOptions, PresetName
 from ..reporting import log
 from ..storage.records import GraphRecord, OrderRecord, Records, graph_or_none, orders_of
 from ..storage.store import Store
-from .graphs import GenerateMethods
+from .graphs import GraphMethods
 from .ingest import IngestMethods
 from .publishing import PublishingMethods
 
@@ -29,7 +29,7 @@ DEMO_FAMILY = "barrier-noise"
 _FILE_OPTIONS = {"format", "encoding", "no_coordinates"}
 
 
-class MainJobMethods(IngestMethods, GenerateMethods, PublishingMethods):
+class MainJobMethods(IngestMethods, GraphMethods, PublishingMethods):
     @takes(OrderOptions)
     def analyze(
         self,
@@ -49,7 +49,11 @@ class MainJobMethods(IngestMethods, GenerateMethods, PublishingMethods):
         """Ingest and order each file, and return the orders that the scaling views then cover.
 
         A graph from the same bytes and options is reused, and so is an order with the same
-        options. With `replace`, all is done afresh, and a graph of that name loses its orders.
+        options.
+
+        Args:
+            name: The graph's name, for one file. Default: the file's stem.
+            replace: Start afresh: drop a graph of this name, with its orders.
         """
         options, store = OrderOptions.among(locals()), self._store
         files = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
@@ -74,6 +78,7 @@ class MainJobMethods(IngestMethods, GenerateMethods, PublishingMethods):
         Args:
             report: The HTML report's path, True for `demo-report.html` beside the database unless
                 that exists, or False for none.
+            replace: Start afresh: drop a graph of this name, with its orders.
         """
         options, store = OrderOptions(seed=seed), self._store
         if not isinstance(report, bool):
@@ -81,7 +86,14 @@ class MainJobMethods(IngestMethods, GenerateMethods, PublishingMethods):
         with store.transaction() if replace else nullcontext():
             graph = _demo_graph(self, store, nodes=nodes, seed=seed, replace=replace)
             order = _reuse_or_order(store, graph, options, threads)
-        _demo_report(self, store, report, replace=replace)
+        if not isinstance(report, bool):
+            self.report(report, graphs=[DEMO_NAME], replace=replace)
+        elif report and store.path is not None:
+            target = store.path.with_name(DEMO_REPORT)
+            if target.exists() and not replace:
+                log.info("Keeping the report %s; `replace=True` writes it anew.", target)
+            else:
+                self.report(target, graphs=[DEMO_NAME], replace=replace)
         return order
 
 
@@ -129,19 +141,6 @@ def _demo_graph(
         )
     log.info("Reusing the graph '%s'.", DEMO_NAME)
     return old
-
-
-def _demo_report(
-    db: MainJobMethods, store: Store, report: StrPath | bool, *, replace: bool
-) -> None:
-    if report is True and store.path is not None:
-        target = store.path.with_name(DEMO_REPORT)
-        if target.exists() and not replace:
-            log.info("Keeping the report %s; `replace=True` writes it anew.", target)
-        else:
-            db.report(target, graphs=[DEMO_NAME], replace=replace)
-    elif not isinstance(report, bool):
-        db.report(report, graphs=[DEMO_NAME], replace=replace)
 
 
 def _without_companions(paths: list[str], options: dict[str, Any]) -> list[str]:

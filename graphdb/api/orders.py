@@ -13,15 +13,7 @@ from ..orders.methods import MethodName
 from ..orders.operations import ImportOrder, Order, load_order
 from ..orders.options import AnyOrderOptions, ImportOptions, OrderOptions, PresetName
 from ..storage.graphs import load_source_ids
-from ..storage.records import (
-    GraphRef,
-    OrderRecord,
-    OrderRef,
-    Records,
-    find_graph,
-    find_order,
-    orders_of,
-)
+from ..storage.records import GraphRef, OrderRecord, OrderRef, Records, find_graph, orders_of
 from .base import Methods
 
 
@@ -48,10 +40,11 @@ class OrderMethods(Methods):
         `method` can also be a function that takes a piece and returns its separator.
 
         Args:
-            name: Default: the method or the file's stem, then each option not at its default.
-            from_file: A RoutingKit vector of node numbers, or a text file of source ids.
+            name: The order's name. Default: the method or the file's stem, then each option not
+                at its default, as in flow-fast.
+            from_file: Import this RoutingKit vector of node numbers, or text file of source ids.
             from_array: Node numbers, from first eliminated to last.
-            ranks: The file or array gives each node's rank instead, as METIS's `.iperm` does.
+            ranks: The file or array gives each node's rank, as METIS's .iperm does, not the order.
         """
         given, store = locals(), self._store
         record = find_graph(store, graph)
@@ -71,8 +64,7 @@ class OrderMethods(Methods):
 
     def order_array(self, graph: GraphRef, *, order: OrderRef | None = None) -> Ints:
         """The node numbers of an order, by default the newest, from first eliminated to last."""
-        store = self._store
-        return load_order(store, find_order(store, find_graph(store, graph), order))
+        return load_order(self._store, self._ordered(graph, order)[1])
 
     def export_order(
         self,
@@ -83,9 +75,11 @@ class OrderMethods(Methods):
         format: Literal["routingkit", "text"] | None = None,
         replace: bool = False,
     ) -> Path:
-        """Write an order as a "routingkit" vector of node numbers, or as "text" of source ids.
+        """Write an order, from first eliminated to last.
 
-        Without a format, a name that ends in `.txt` or `.csv` gets text, and any other a vector.
+        Args:
+            format: routingkit is a vector of 32-bit node numbers, and text has one of the source's
+                ids on each line. Default: text for .txt and .csv, else routingkit.
         """
         from ..formats.order_files import ORDER_FORMATS, write_order
 

@@ -54,7 +54,7 @@ class PlanarizationMethods(Methods):
 
         Args:
             graph: The original graph.
-            planar: A graph that was planarized from it. Default: the newest.
+            planar: A graph that was planarized from the original. Default: the newest.
             order: The order whose hierarchy is carried. Default: the graph's newest.
             replace: Replace an earlier run for this order or separation and planar graph.
         """

@@ -84,5 +84,6 @@ class PublishingMethods(Methods):
 
         Args:
             graphs: The graphs to report on, each with its newest order. Default: all.
+            title: The page's title.
         """
         outputs.report(self._store, out, graphs, title, replace=replace)

@@ -17,7 +17,7 @@ from ..routing.operations import (
 from ..routing.options import RouterOptions, SampleOptions
 from ..routing.places import Place
 from ..routing.routes import Routes
-from ..storage.records import GraphRecord, GraphRef, OrderRecord, OrderRef, find_graph, find_order
+from ..storage.records import GraphRef, OrderRef
 from .base import Methods
 
 if TYPE_CHECKING:
@@ -107,11 +107,7 @@ class RoutingMethods(Methods):
         """Store the search spaces and times of random queries, beside igraph's Dijkstra.
 
         Args:
-            replace: Measure again, where a sample with these options is stored and would be reused.
+            replace: Measure again, if this sample is stored already.
         """
         options = SampleOptions.among(locals())
         return SampleRoutes(*self._ordered(graph, order), options, replace).run(self._store)
-
-    def _ordered(self, graph: GraphRef, order: OrderRef | None) -> tuple[GraphRecord, OrderRecord]:
-        record = find_graph(self._store, graph)
-        return record, find_order(self._store, record, order)

@@ -15,7 +15,7 @@ from ...algorithms.separation import B
 from ..storage.graphs import load_positions
 from ..storage.records import GraphRecord
 from ..storage.store import Store
-from .canvas import DOTS_PER_INCH, GREY, new_figure
+from .canvas import DOTS_PER_INCH, GREY, new_plot
 from .options import PlotOptions
 from .selection import NothingToPlot
 
@@ -66,8 +66,7 @@ def base_map(
 ) -> tuple[Figure, Axes]:
     aspect = (frame.top - frame.bottom) / (frame.right - frame.left)
     credit = textwrap.wrap(graph.attribution or "", int(options.width * 0.85), max_lines=3)
-    figure = new_figure(options.width, options.width * aspect + 10 + 2.5 * len(credit))
-    axes = figure.subplots()
+    figure, axes = new_plot(options.width, options.width * aspect + 10 + 2.5 * len(credit))
     axes.set(xlim=frame[:2], ylim=frame[2:], aspect="equal", xticks=[], yticks=[], frame_on=False)
     edges = store.columns("select u, v from edges where graph_id = ?", [graph.graph_id])
     dots = options.width / 25.4 * DOTS_PER_INCH

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import matplotlib.style
 import numpy as np
 from matplotlib import font_manager, ticker
+from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
@@ -73,6 +74,12 @@ def house_style() -> Iterator[None]:
 def new_figure(width: float, height: float) -> Figure:
     """A figure of exactly this size, in millimetres."""
     return Figure((width / 25.4, height / 25.4), layout="constrained")
+
+
+def new_plot(width: float, height: float | None = None) -> tuple[Figure, Axes]:
+    """A figure with one pair of axes, by default in the usual shape."""
+    figure = new_figure(width, height or 0.74 * width)
+    return figure, figure.subplots()
 
 
 def encode(figure: Figure, format: str, dots_per_inch: int = DOTS_PER_INCH) -> bytes:

@@ -21,12 +21,12 @@ _ESTIMATOR_WORDS = {
 }
 
 
-def column(rows: list[Record], name: str) -> np.ndarray:
-    return np.array([row[name] for row in rows], float)
+def columns(rows: list[Record], *names: str) -> list[np.ndarray]:
+    return [np.array([row[name] for row in rows], float) for name in names]
 
 
 def draw_bins(axes: Axes, bins: list[Record], color: str, marker: str, *, filled: bool) -> Any:
-    x, y = column(bins, "geomean_subgraph_size"), column(bins, "geomean_separator_size")
+    x, y = columns(bins, "geomean_subgraph_size", "geomean_separator_size")
     face = color if filled else "white"
     return axes.plot(x, y, marker, color=color, markerfacecolor=face, zorder=4)[0]
 
@@ -57,14 +57,8 @@ def draw_references(axes: Axes, size: float, separator: float, end: float) -> No
     for exponent, name, style in REFERENCES:
         top = separator * (end / size) ** exponent
         axes.plot([size, end], [separator, top], style, color=GREY, linewidth=0.7, zorder=2)
-        axes.annotate(
-            f"$n^{{{name}}}$",
-            (end, top),
-            (3, 0),
-            textcoords="offset points",
-            va="center",
-            color=GREY,
-        )
+        text = f"$n^{{{name}}}$"
+        axes.annotate(text, (end, top), (3, 0), textcoords="offset points", va="center", color=GREY)
 
 
 def finish_loglog(axes: Axes, headroom: float = 0.0) -> None:

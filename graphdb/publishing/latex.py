@@ -9,8 +9,9 @@ from typing import Any
 from ...algorithms.errors import RoadsepError
 from ..reporting import log
 from ..storage.queries import Row, Table
+from .options import TableOptions
 from .tables import distinct_names, value_text
-from .typeset import Style, cell_texts, single_line
+from .typeset import cell_texts, single_line
 
 _ESCAPES = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
@@ -29,9 +30,9 @@ _IN_T1_FONTS = "ąĄęĘįĮųŲðÐþÞđĐŋŊ«»‹›„‚"
 _PAGE_ROWS, _PAGE_CHARACTERS = 50, 100
 
 
-def latex_table(table: Table, style: Style) -> str:
+def latex_table(table: Table, options: TableOptions) -> str:
     """A `tabular`, inside a `table` if it has a caption. It needs the package booktabs."""
-    numeric, cells = table.numeric(), cell_texts(table, style.digits)
+    numeric, cells = table.numeric(), cell_texts(table, options.digits)
     _warn_of_size(table.columns, cells)
     rows = [
         [_cell(text, is_number) for text, is_number in zip(row, numeric, strict=True)]
@@ -46,8 +47,8 @@ def latex_table(table: Table, style: Style) -> str:
         r"\bottomrule",
         r"\end{tabular}",
     ]
-    if style.caption is not None or style.label is not None:
-        lines = [r"\begin{table}", r"\centering", *_heading(style), *lines, r"\end{table}"]
+    if options.caption is not None or options.label is not None:
+        lines = [r"\begin{table}", r"\centering", *_heading(options), *lines, r"\end{table}"]
     text = "\n".join([r"% Needs \usepackage{booktabs}.", *lines, ""])
     if r"\Umathcode" in text:
         log.warning("pdflatex prints some of these letters as codes. Use lualatex or xelatex.")
@@ -94,14 +95,14 @@ def _line(cells: Iterable[str]) -> str:
     return " & ".join(cells) + r" \\"
 
 
-def _heading(style: Style) -> list[str]:
-    lines = [rf"\caption{{{escape(style.caption or '')}}}"]
-    if style.label is not None:
-        if not re.fullmatch(r"[A-Za-z0-9:._/+-]+", style.label):
+def _heading(options: TableOptions) -> list[str]:
+    lines = [rf"\caption{{{escape(options.caption or '')}}}"]
+    if options.label is not None:
+        if not re.fullmatch(r"[A-Za-z0-9:._/+-]+", options.label):
             raise RoadsepError(
-                f"'{style.label}' cannot be a LaTeX label. Use letters, digits and : . _ / + -"
+                f"'{options.label}' cannot be a LaTeX label. Use letters, digits and : . _ / + -"
             )
-        lines.append(rf"\label{{{style.label}}}")
+        lines.append(rf"\label{{{options.label}}}")
     return [*lines, r"\smallskip"]
 
 

@@ -9,7 +9,6 @@ from typing import Annotated, Any, Literal
 from ...algorithms.errors import InputError
 from ..options import About, Options
 from ..storage.records import GraphRef, OrderRef
-from .typeset import Style
 
 Graphs = GraphRef | Sequence[GraphRef] | None
 Estimator = Literal["unbinned", "binned", "thesis", "thesis-script"]
@@ -75,11 +74,7 @@ class TableOptions(Options):
             least=1,
             most=15,
         ),
-    ] = Style.digits
-
-    @property
-    def style(self) -> Style:
-        return Style(self.caption, self.label, self.digits)
+    ] = 3
 
     def format_of(self, path: Path) -> str:
         """The format that was named, or else the suffix's, if it can show the style."""
@@ -87,7 +82,8 @@ class TableOptions(Options):
         if chosen is None:
             known = ", ".join(f"{name} ({suffix})" for suffix, name in FORMAT_OF_SUFFIX.items())
             raise InputError(f"{path} names no format. Choose by suffix or with `format`: {known}.")
-        if chosen not in ("markdown", "latex", "html") and self.style != Style():
+        styled = self.chosen().keys() & {"caption", "label", "digits"}
+        if styled and chosen not in ("markdown", "latex", "html"):
             raise InputError(
                 f"The format {chosen} keeps every digit and has no caption or label. "
                 "Leave those options out, or write .tex, .md or .html."
@@ -100,7 +96,7 @@ class PlotOptions(Options):
     """Those of the fit are the arguments of the SQL macro `fit_scaling`."""
 
     graphs: Annotated[
-        Graphs, About("The graphs to show. Default: all that have what the figure needs.")
+        Graphs, About("The graphs to show, one or more. Default: all that have what it needs.")
     ] = None
     width: Annotated[
         float, About("In millimetres. The default fits one column of a two-column page.")

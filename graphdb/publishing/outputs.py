@@ -4,7 +4,7 @@ from ...algorithms.errors import RoadsepError
 from ..files import StrPath, atomic_file, check_target
 from ..reporting import log
 from ..storage.store import Store
-from .options import SUFFIXES, Graphs, PlotOptions, TableOptions, listed
+from .options import SUFFIXES, Graphs, PlotOptions, TableOptions
 from .selection import chosen_graphs
 from .table_files import select_statement, write_table
 
@@ -16,7 +16,7 @@ def export_table(
     target = check_target(out, replace=replace)
     format, query = options.format_of(target), select_statement(store, view_or_query)
     with atomic_file(target, replace=replace) as draft:
-        count = write_table(store, query, draft, format, listed(options.columns), options.style)
+        count = write_table(store, query, draft, format, options)
     log.info("Wrote %s %s to %s.", f"{count:,}", "row" if count == 1 else "rows", target)
     return count
 

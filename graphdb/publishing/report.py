@@ -7,18 +7,23 @@ from html import escape
 from importlib import resources
 from string import Template
 
+from ... import sql
 from ...algorithms.arrays import Progress
-from ..storage.queries import query_table
+from ..storage.queries import Table, literal
 from ..storage.records import GraphRecord, OrderRecord, all_graphs, orders_of
 from ..storage.store import Store, roadsep_version
-from . import report_queries as queries
 from .figures import render_figure
-from .options import PlotOptions
+from .options import PlotOptions, TableOptions
 from .selection import NothingToPlot
-from .typeset import Style, html_table
+from .typeset import html_table
 
 _FIGURE_WIDTH = 95  # Millimetres.
 _MAP_DOTS_PER_INCH = 260
+_ORDER_TABLES = (
+    ("estimators", "The exponent under three estimators"),
+    ("levels", "Separators at the top levels of the largest component"),
+    ("outliers", "The largest pieces whose separator is far off the fit"),
+)
 _MEDIA_TYPES = {"png": "image/png", "svg": "image/svg+xml"}
 
 
@@ -47,7 +52,7 @@ class _Page:
     def __init__(self, store: Store, graphs: list[GraphRecord]) -> None:
         self.store = store
         self.graphs = graphs
-        self.names = queries.quoted_list([graph.name for graph in graphs])
+        self.names = "[" + ", ".join(literal(graph.name) for graph in graphs) + "]"
         self.newest = {g.graph_id: order for g in graphs for order in orders_of(store, g)}
         self.sections: list[str] = []
         self.contents: list[tuple[str, str]] = []
@@ -55,30 +60,23 @@ class _Page:
 
     def add_summary(self) -> None:
         orders = sorted(order.order_id for order in self.newest.values())
-        fits = queries.FITS.format(orders=orders)
+        fits = _note("No network has an order yet. 'roadsep order' computes one.")
+        if orders:
+            title = "Separator size as a power of piece size, under each newest order"
+            fits = self._table(title, "fits", orders=orders)
+        title = "The networks. 'roadsep measure' fills in the largest component's hop diameter"
         self._section(
-            "summary",
-            "Summary",
-            self._table("Separator size as a power of piece size, under each newest order", fits)
-            if orders
-            else _note("No network has an order yet. 'roadsep order' computes one."),
-            self._table(
-                "The networks. 'roadsep measure' fills in the largest component's hop diameter",
-                queries.PROPERTIES.format(graphs=self.names),
-            ),
+            "summary", "Summary", fits, self._table(title, "properties", graphs=self.names)
         )
 
     def add_countries(self) -> None:
         if not any(graph.country and graph.graph_id in self.newest for graph in self.graphs):
             return
         everything = len(self.graphs) == len(all_graphs(self.store))
-        query = queries.COUNTRIES.format(graphs="null" if everything else self.names)
-        self._section(
-            "countries",
-            "Countries",
-            self._table("The fit for each country and method", query),
-            _figures(self._figure("countries", [] if everything else self.graphs)),
-        )
+        names = "null" if everything else self.names
+        table = self._table("The fit for each country and method", "countries", graphs=names)
+        figure = self._figure("countries", [] if everything else self.graphs)
+        self._section("countries", "Countries", table, _figures(figure))
 
     def add_network(self, graph: GraphRecord) -> None:
         order = self.newest.get(graph.graph_id)
@@ -89,33 +87,31 @@ class _Page:
             kinds = ("map", "scaling", "levels")
             parts.append(_figures(*(self._figure(k, [graph], order=order.name) for k in kinds)))
             parts += [
-                self._table(title, query.format(order=order.order_id))
-                for title, query in (
-                    ("The exponent under three estimators", queries.ESTIMATORS),
-                    ("Separators at the top levels of the largest component", queries.LEVELS),
-                    ("The largest pieces whose separator is far off the fit", queries.OUTLIERS),
-                )
+                self._table(title, name, order=order.order_id) for name, title in _ORDER_TABLES
             ]
         self._section(f"graph-{graph.graph_id}", graph.name, *parts)
 
     def add_sources(self) -> None:
-        query = queries.SOURCES.format(graphs=self.names)
-        self._section("data", "Data", self._table("Sources and attribution", query))
+        table = self._table("Sources and attribution", "sources", graphs=self.names)
+        self._section("data", "Data", table)
 
     def _section(self, key: str, name: str, *parts: str) -> None:
         self.contents.append((key, name))
         body = "\n".join(parts)
         self.sections.append(f'<section id="{key}">\n<h2>{escape(name)}</h2>\n{body}\n</section>')
 
-    def _table(self, title: str, query: str) -> str:
+    def _table(self, title: str, name: str, **values: object) -> str:
         """The query's rows above its text, or nothing if there are none."""
-        table = query_table(self.store, query)
+        # The page shows each query as it was run, so the values cannot be parameters.
+        query = Template(sql.query(f"report/{name}")).substitute(values).strip()
+        with self.store.errors():
+            table = Table.of(self.store.connection.execute(query))
         if not table.rows:
             return ""
         self.table_count += 1
         return (
             f'<div class="table"><p class="title">Table {self.table_count}. {escape(title)}.</p>\n'
-            f'<div class="scroll">{html_table(table, Style())}</div>\n'
+            f'<div class="scroll">{html_table(table, TableOptions())}</div>\n'
             f"{_details('SQL', query)}</div>"
         )
 

@@ -9,7 +9,7 @@ from ... import sql
 from ..storage.records import GraphRecord, OrderRecord, find_order
 from ..storage.store import Store
 from . import curves
-from .canvas import COLORS, GREY, Drawing, doubling_ticks, new_figure, plain_ticks
+from .canvas import COLORS, GREY, Drawing, doubling_ticks, new_plot, plain_ticks
 from .comparison_figures import compare
 from .options import PlotOptions
 from .selection import (
@@ -23,7 +23,6 @@ from .selection import (
     order_series,
 )
 
-_ASPECT = 0.74
 _LARGEST_SIZE = 2**31 - 1
 
 
@@ -36,13 +35,9 @@ def scaling(store: Store, options: PlotOptions) -> Drawing:
     order = _order_with_separators(store, graphs[0], options)
     (fit,) = fits_of(store, series, options)
     fitted, others = _split_bins(store, series, options, fit)
-    figure = new_figure(options.width, options.width * _ASPECT)
-    axes = figure.subplots()
-    bins = [*fitted, *others]
-    x, q1, q3 = (
-        curves.column(bins, name)
-        for name in ("geomean_subgraph_size", "q1_separator_size", "q3_separator_size")
-    )
+    figure, axes = new_plot(options.width)
+    names = "geomean_subgraph_size", "q1_separator_size", "q3_separator_size"
+    x, q1, q3 = curves.columns([*fitted, *others], *names)
     axes.vlines(x, q1, q3, color=COLORS[0], linewidth=0.6, zorder=3)
     legend = {}
     if fitted:
@@ -71,14 +66,13 @@ def sizes(store: Store, options: PlotOptions) -> Drawing:
     """Every separator on linear axes, with the fit."""
     graph = one_graph(store, options.graphs, "orders")
     order = _order_with_separators(store, graph, options)
-    (fit,) = fits_of(store, [Series(graph.name, [order.order_id])], options)
+    (fit,) = fits_of(store, order_series(store, [graph], order), options)
     parameters = {"order": order.order_id, "nodes": graph.node_count}
     points = store.columns(
         sql.query("publishing/distinct_points"), {**parameters, "max_balance": options.max_balance}
     )
     x, y = points["subgraph_size"], points["separator_size"]
-    figure = new_figure(options.width, options.width * _ASPECT)
-    axes = figure.subplots()
+    figure, axes = new_plot(options.width)
     (dots,) = axes.plot(
         x, y, "o", color=COLORS[0], markersize=2.8, markeredgewidth=0, alpha=0.7, clip_on=False
     )
@@ -107,15 +101,9 @@ def levels(store: Store, options: PlotOptions) -> Drawing:
     rows = store.records(query, [order.order_id])
     if not rows:
         raise NothingToPlot(f"The largest component of '{graph.name}' has no separator to plot.")
-    level, low, q1, median, q3, high = (
-        curves.column(rows, name)
-        for name in (
-            "level",
-            *(f"{s}_separator_size" for s in ("min", "q1", "median", "q3", "max")),
-        )
-    )
-    figure = new_figure(options.width, options.width * _ASPECT)
-    axes = figure.subplots()
+    names = [f"{statistic}_separator_size" for statistic in ("min", "q1", "median", "q3", "max")]
+    level, low, q1, median, q3, high = curves.columns(rows, "level", *names)
+    figure, axes = new_plot(options.width)
     axes.set_yscale("log", base=2)
     axes.vlines(level, low, high, color=GREY, linewidth=0.6, label="Range")
     axes.bar(level, q3 - q1, 0.62, q1, color=COLORS[5], zorder=2, label="Quartiles")

@@ -1,21 +1,13 @@
 """Choosing the graphs and orders of a figure, and fetching their bins and fits."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
+from ... import sql
 from ...algorithms.errors import RoadsepError
 from ..storage.records import GraphRecord, OrderRef, all_graphs, find_graph, find_order
 from ..storage.store import Store
 from .options import FIT, Graphs, PlotOptions, listed
-
-_MEMBERS = "with members as (select unnest($series) as series, unnest($orders) as order_id) "
-_FITS = """from series_fit('members', estimator := $estimator, min_size := $min_size,
-    max_size := $max_size, bins := $bins, min_per_bin := $min_per_bin, max_balance := $max_balance
-) order by series"""
-_BINS = """from series_bins('members', min_size := $min_size, max_size := $max_size, bins := $bins,
-    max_balance := $max_balance, scale := estimator_scale($estimator, $bins)
-) order by series, bin"""
 
 Record = dict[str, Any]
 
@@ -24,8 +16,7 @@ class NothingToPlot(RoadsepError):
     """The database lacks what a figure shows."""
 
 
-@dataclass(frozen=True)
-class Series:
+class Series(NamedTuple):
     """The orders whose pieces make one curve."""
 
     label: str
@@ -73,13 +64,13 @@ def pooled_series(store: Store, per: str, graphs: list[GraphRecord]) -> list[Ser
 def fits_of(store: Store, series: list[Series], options: PlotOptions) -> list[Record]:
     """Each series' row of `series_fit`."""
     settings = {name: getattr(options, name) for name in FIT}
-    return store.records(_MEMBERS + _FITS, {**_members(series), **settings})
+    return store.records(sql.query("publishing/series_fits"), {**_members(series), **settings})
 
 
 def bins_of(store: Store, series: list[Series], options: PlotOptions) -> list[list[Record]]:
     """Each series' rows of `series_bins`, within the options' range of sizes."""
     settings = {name: getattr(options, name) for name in FIT if name != "min_per_bin"}
-    rows = store.records(_MEMBERS + _BINS, {**_members(series), **settings})
+    rows = store.records(sql.query("publishing/series_bins"), {**_members(series), **settings})
     return [[row for row in rows if row["series"] == index] for index in range(len(series))]
 
 

@@ -1,6 +1,7 @@
 """Figures of the runs of `separate`: Pareto fronts, and Holzer et al.'s boxes and phases."""
 
 import textwrap
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from matplotlib.patches import Patch
 from ... import sql
 from ...algorithms.errors import RoadsepError
 from ..storage.store import Store
-from .canvas import COLORS, GREY, MARKERS, Drawing, label, new_figure, plain_ticks
+from .canvas import COLORS, GREY, MARKERS, Drawing, label, new_plot, plain_ticks
 from .options import PlotOptions, check_choice, listed
 from .selection import NothingToPlot, Record, chosen_graphs, one_graph
 
@@ -32,17 +33,12 @@ def pareto(store: Store, options: PlotOptions) -> Drawing:
     rows = store.records(sql.query("publishing/fronts"), [graph.graph_id])
     if not rows:
         raise NothingToPlot(f"'{graph.name}' has no separation. Run 'roadsep separate --pareto'.")
-    figure = new_figure(options.width, options.width * 0.74)
-    axes = figure.subplots()
-    for index, algorithm in enumerate(dict.fromkeys(row["algorithm"] for row in rows)):
+    figure, axes = new_plot(options.width)
+    algorithms = dict.fromkeys(row["algorithm"] for row in rows)
+    for algorithm, color, marker in zip(algorithms, cycle(COLORS), cycle(MARKERS)):
         front = [(r["balance"], r["separator_size"]) for r in rows if r["algorithm"] == algorithm]
-        look: dict[str, Any] = {
-            "color": COLORS[index % len(COLORS)],
-            "marker": MARKERS[index % len(MARKERS)],
-        }
-        axes.step(
-            *np.array(front).T, where="post", markersize=3, label=algorithm, clip_on=False, **look
-        )
+        look: dict[str, Any] = dict(color=color, marker=marker, markersize=3, clip_on=False)
+        axes.step(*np.array(front).T, where="post", label=algorithm, **look)
     axes.axvline(2 / 3, linestyle=":", color=GREY, linewidth=0.7, label="Balance 2/3")
     axes.set(xlabel="Balance (larger side / $n$)", ylabel="Separator size (nodes)")
     axes.set(xlim=(min(0.48, axes.get_xlim()[0]), 1.01), ylim=(0, max(axes.dataLim.y1, 1) * 1.08))
@@ -60,12 +56,11 @@ def boxes(store: Store, options: PlotOptions) -> Drawing:
     """One box for each graph and variant of an algorithm, drawn as Holzer et al. do."""
     column, axis_title, subject = _QUANTITIES[options.quantity]
     runs = _runs(store, options, column)
-    graphs = list(dict.fromkeys(run["graph"] for run in runs))
     names = sorted({run["name"] for run in runs})
     if len(names) > len(COLORS) * len(_HATCHES):
         raise RoadsepError(_too_many(len(names)))
     looks = {name: _box_look(index) for index, name in enumerate(names)}
-    places = np.array([row + graphs.index(run["graph"]) for row, run in enumerate(runs)])
+    places, groups = _places(runs)
     columns = max(
         1, min(len(names), int(options.width // (9 + _LETTER_WIDTH * max(map(len, names)))))
     )
@@ -75,14 +70,12 @@ def boxes(store: Store, options: PlotOptions) -> Drawing:
         + 3.4 * -(-sum(len(t.splitlines()) for t in texts) // columns)
         + max(2.1 * (places[-1] + 2), 12)
     )
-    figure = new_figure(options.width, height)
-    axes = figure.subplots()
+    figure, axes = new_plot(options.width, height)
     for place, run in zip(places, runs, strict=True):
         _draw_box(axes, run[column], place, looks[run["name"]])
-    groups = [places[[run["graph"] == graph for run in runs]] for graph in graphs]
-    for group in groups[1:]:
+    for group in list(groups.values())[1:]:
         axes.axhline(group[0] - 1, color="#cccccc", linewidth=0.4)
-    axes.set_yticks([group.mean() for group in groups], [label(graph) for graph in graphs])
+    axes.set_yticks([group.mean() for group in groups.values()], list(map(label, groups)))
     axes.set(xlabel=axis_title, ylim=(places[-1] + 1, -1), xlim=(0, None))
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="x")
@@ -100,31 +93,25 @@ def boxes(store: Store, options: PlotOptions) -> Drawing:
 def phases(store: Store, options: PlotOptions) -> Drawing:
     """The share of runs that ended in each phase."""
     runs = _runs(store, options, "phase")
-    graphs = list(dict.fromkeys(run["graph"] for run in runs))
-    places = np.array([row + graphs.index(run["graph"]) + 1 for row, run in enumerate(runs)])
+    places, groups = _places(runs, first=1)
     names = [textwrap.wrap(run["name"], int(options.width / 2 / _LETTER_WIDTH)) for run in runs]
     row_height = 0.6 + 2.6 * max(map(len, names))
-    figure = new_figure(options.width, 20 + row_height * (places[-1] + 1))
-    axes = figure.subplots()
+    figure, axes = new_plot(options.width, 20 + row_height * (places[-1] + 1))
     shares = np.array([np.bincount(run["phase"], minlength=4) / len(run["phase"]) for run in runs])
     for phase in np.flatnonzero(shares.any(axis=0)):
         left = shares[:, :phase].sum(axis=1)
         color = _PHASE_COLORS[phase]
         axes.barh(places, shares[:, phase], 0.8, left, color=color, label=f"Phase {phase}")
     axes.set_yticks(places, ["\n".join(name) for name in names], size=7.5, linespacing=0.9)
-    for graph in graphs:
-        first = next(
-            place for place, run in zip(places, runs, strict=True) if run["graph"] == graph
-        )
-        axes.text(0, first - 0.85, label(graph), va="center", weight="bold", size=7.5)
+    for graph, group in groups.items():
+        axes.text(0, group[0] - 0.85, label(graph), va="center", weight="bold", size=7.5)
     axes.set(xlabel="Share of runs", xlim=(0, 1), ylim=(places[-1] + 0.7, -0.5))
     axes.xaxis.set_major_formatter(ticker.PercentFormatter(1))
     axes.tick_params(axis="y", length=0)
     axes.spines["left"].set_visible(False)
     figure.legend(loc="outside upper center", ncols=4)
     return Drawing(
-        figure,
-        f"The phase in which each algorithm ended, by graph, {_run_counts(runs, 'phase')}.",
+        figure, f"The phase in which each algorithm ended, by graph, {_run_counts(runs, 'phase')}."
     )
 
 
@@ -157,6 +144,14 @@ def _runs(store: Store, options: PlotOptions, column: str) -> list[Record]:
         details = [run[key] for key in varying if run[key] not in (None, "plain")]
         run["name"] = ", ".join([run["algorithm"], *details])
     return runs
+
+
+def _places(runs: list[Record], first: int = 0) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+    """Each run's row, with a gap between graphs; and the rows of each graph."""
+    graphs = list(dict.fromkeys(run["graph"] for run in runs))
+    numbers = np.array([graphs.index(run["graph"]) for run in runs])
+    places = first + np.arange(len(runs)) + numbers
+    return places, {graph: places[numbers == number] for number, graph in enumerate(graphs)}
 
 
 def _too_many(count: int) -> str:

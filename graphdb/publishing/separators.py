@@ -1,13 +1,12 @@
 """Separator nodes as GeoJSON points."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ... import sql
 from ...algorithms.errors import DatabaseError, InputError
-from ..files import atomic_file
+from ..files import StrPath, atomic_file
 from ..formats.writers.geojson import collection, write_points
 from ..storage.records import GraphRecord, OrderRef, find_order
 from ..storage.store import Store
@@ -16,8 +15,7 @@ from ..storage.store import Store
 def write_separators(
     store: Store,
     graph: GraphRecord,
-    out: Path,
-    *,
+    out: StrPath,
     order: OrderRef | None,
     levels: int | None,
     separation: int | None,
@@ -27,7 +25,14 @@ def write_separators(
     if graph.coordinates is None:
         raise InputError(f"'{graph.name}' has no positions. Ingest it with `coordinates`.")
     if separation is None:
-        points = _of_order(store, graph, order, levels)
+        if levels is not None and levels < 1:
+            raise InputError(
+                f"`levels` counts levels from the top, and is at least 1, not {levels}."
+            )
+        top = dict(
+            order=find_order(store, graph, order).order_id, graph=graph.graph_id, levels=levels
+        )
+        points = store.columns(sql.query("publishing/order_points"), top)
     elif order is None and levels is None:
         points = _of_separation(store, graph, separation)
     else:
@@ -42,18 +47,6 @@ def write_separators(
     ):
         write_points(file, points, x, y)
     return len(x)
-
-
-def _of_order(
-    store: Store, graph: GraphRecord, name: OrderRef | None, levels: int | None
-) -> dict[str, Any]:
-    if levels is not None and levels < 1:
-        raise InputError(f"`levels` counts levels from the top, and is at least 1, not {levels}.")
-    order = find_order(store, graph, name)
-    return store.columns(
-        sql.query("publishing/order_points"),
-        dict(order=order.order_id, graph=graph.graph_id, levels=levels),
-    )
 
 
 def _of_separation(store: Store, graph: GraphRecord, separation: int) -> dict[str, Any]:

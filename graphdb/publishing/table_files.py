@@ -6,6 +6,7 @@ import re
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
+from typing import TextIO
 
 import duckdb
 
@@ -13,8 +14,9 @@ from ...algorithms.errors import DatabaseError, RoadsepError
 from ..storage.queries import Table, quoted
 from ..storage.store import Store
 from .latex import latex_table, pgfplots_header, pgfplots_lines
+from .options import TableOptions, listed
 from .tables import csv_lines, json_objects
-from .typeset import Style, html_table, markdown_table
+from .typeset import html_table, markdown_table
 
 _TYPESETTERS = {"markdown": markdown_table, "latex": latex_table, "html": html_table}
 _BATCH_ROWS = 50_000
@@ -42,23 +44,23 @@ def select_statement(store: Store, view_or_query: str) -> str:
     return text if kinds == [duckdb.StatementType.SELECT] else f"from (\n{text}\n)"
 
 
-def write_table(
-    store: Store, query: str, path: Path, format: str, columns: Sequence[str], style: Style
-) -> int:
-    """Write the rows, and return their number. No `columns` means all."""
+def write_table(store: Store, query: str, path: Path, format: str, options: TableOptions) -> int:
+    """Write the rows, and return their number."""
+    columns = listed(options.columns)
     with store.errors():
         if format == "parquet":
             return _write_parquet(store, query, path, columns)
         with closing(_batches(store, query, columns)) as batches:
             if format not in _TYPESETTERS:
-                return _stream(batches, path, format)
+                with path.open("w", encoding="utf-8", newline="") as file:
+                    return write_rows(file, batches, format)
             table = next(batches)
     if len(table.rows) == _BATCH_ROWS:
         raise RoadsepError(
             f"{_BATCH_ROWS:,} rows or more are too many to typeset. "
             "Add a limit, or write CSV or Parquet."
         )
-    path.write_text(_TYPESETTERS[format](table, style), "utf-8", newline="")
+    path.write_text(_TYPESETTERS[format](table, options), "utf-8", newline="")
     return len(table.rows)
 
 
@@ -72,20 +74,20 @@ def _write_parquet(store: Store, query: str, path: Path, columns: Sequence[str])
     return store.value("select num_rows from parquet_file_metadata(?)", [pattern])
 
 
-def _stream(batches: Iterator[Table], path: Path, format: str) -> int:
+def write_rows(file: TextIO, batches: Iterator[Table], format: str) -> int:
+    """Stream the rows as `csv`, `json` or `pgfplots`, and return their number."""
     count = 0
-    with path.open("w", encoding="utf-8", newline="") as file:
-        for batch in batches:
-            if format == "json":
-                file.write(("," if count else "[") + ",".join(json_objects(batch)))
-            elif format == "csv":
-                file.write(csv_lines(batch.rows if count else [batch.columns, *batch.rows]))
-            else:
-                file.write("" if count else pgfplots_header(batch.columns))
-                file.write(pgfplots_lines(batch.rows, batch.numeric()))
-            count += len(batch.rows)
+    for batch in batches:
         if format == "json":
-            file.write("\n]\n")
+            file.write(("," if count else "[") + ",".join(json_objects(batch)))
+        elif format == "csv":
+            file.write(csv_lines(batch.rows if count else [batch.columns, *batch.rows]))
+        else:
+            file.write("" if count else pgfplots_header(batch.columns))
+            file.write(pgfplots_lines(batch.rows, batch.numeric()))
+        count += len(batch.rows)
+    if format == "json":
+        file.write("\n]\n")
     return count
 
 

@@ -10,20 +10,10 @@ from collections.abc import Callable, Iterable
 from decimal import Decimal
 from typing import Any
 
-from ...algorithms.errors import RoadsepError
 from ..storage.queries import Row, Table
 
 _FORMULA_START = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
 _PLAIN_NUMBER = re.compile(r"-([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
-
-
-def render(table: Table, format: str) -> str:
-    """The whole table as `csv`, or as `json`: one array of objects. It ends with a newline."""
-    if format == "csv":
-        return csv_lines([table.columns, *table.rows])
-    if format == "json":
-        return "[" + ",".join(json_objects(table)) + "\n]\n"
-    raise RoadsepError(f"There is no format '{format}'. Choose csv or json.")
 
 
 def csv_lines(rows: Iterable[Row]) -> str:

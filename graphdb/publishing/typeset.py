@@ -5,25 +5,16 @@ import math
 import re
 import statistics
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from ..storage.queries import Table
+from .options import TableOptions
 from .tables import value_text
 
 _MOST_DECIMALS = 6
 _NAMING_COLUMNS = {"node", "u", "v", "tail", "head", "parent", "root", "seed", "source", "target"}
 _POSITION_COLUMNS = {"x", "y", "lon", "lat", "longitude", "latitude"}
 _MARKDOWN_SIGNS = re.compile(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])")
-
-
-@dataclass(frozen=True)
-class Style:
-    """`digits` is the number of significant digits of a column's typical value."""
-
-    caption: str | None = None
-    label: str | None = None
-    digits: int = 3
 
 
 def cell_texts(table: Table, digits: int) -> list[list[str | None]]:
@@ -48,10 +39,10 @@ def single_line(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]", " ", text)
 
 
-def markdown_table(table: Table, style: Style) -> str:
+def markdown_table(table: Table, options: TableOptions) -> str:
     """A pipe table whose source lines up too."""
     numeric = table.numeric()
-    cells = [table.columns, *cell_texts(table, style.digits)]
+    cells = [table.columns, *cell_texts(table, options.digits)]
     rows = [["–" if text is None else _markdown(text) for text in row] for row in cells]
     widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
     rule = [
@@ -62,19 +53,19 @@ def markdown_table(table: Table, style: Style) -> str:
         "| " + " | ".join(map(_pad, row, widths, numeric)) + " |"
         for row in [rows[0], rule, *rows[1:]]
     ]
-    if style.caption:
-        lines += ["", f"Table: {_markdown(style.caption)}"]
+    if options.caption:
+        lines += ["", f"Table: {_markdown(options.caption)}"]
     return "\n".join([*lines, ""])
 
 
-def html_table(table: Table, style: Style) -> str:
+def html_table(table: Table, options: TableOptions) -> str:
     """One `table` element, in ASCII, so that it fits a page of any encoding."""
     numeric = table.numeric()
-    lines = [f'<table id="{html.escape(style.label)}">' if style.label else "<table>"]
-    if style.caption:
-        lines.append(f"<caption>{html.escape(style.caption)}</caption>")
+    lines = [f'<table id="{html.escape(options.label)}">' if options.label else "<table>"]
+    if options.caption:
+        lines.append(f"<caption>{html.escape(options.caption)}</caption>")
     lines += ["<thead>", _html_row("th", table.columns, numeric), "</thead>", "<tbody>"]
-    lines += [_html_row("td", row, numeric) for row in cell_texts(table, style.digits)]
+    lines += [_html_row("td", row, numeric) for row in cell_texts(table, options.digits)]
     text = "\n".join([*lines, "</tbody>", "</table>", ""])
     return text.encode("ascii", "xmlcharrefreplace").decode()
 

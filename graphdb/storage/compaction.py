@@ -8,7 +8,7 @@ from pathlib import Path
 from ...algorithms.errors import DatabaseError
 from ..files import scratch_folder
 from .connection import connect
-from .queries import quoted
+from .queries import literal, quoted
 from .store import Store
 
 _COPY = "roadsep compact copy"
@@ -44,8 +44,7 @@ def compact(store: Store) -> tuple[int, int]:
 
 
 def _copy(store: Store, source: str, draft: Path) -> None:
-    literal = str(draft).replace("'", "''")
-    store.execute(f"attach '{literal}' as {quoted(_COPY)}")
+    store.execute(f"attach {literal(str(draft))} as {quoted(_COPY)}")
     store.execute(f"copy from database {quoted(source)} to {quoted(_COPY)}")
     store.execute(f"checkpoint {quoted(_COPY)}")
     if _row_counts(store, source) != _row_counts(store, _COPY):

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import duckdb
+import numpy as np
 
 from ...algorithms.errors import DatabaseError
 from .connection import Connection
@@ -48,11 +49,6 @@ class Table:
         return f"<Table: {len(self.rows):,} rows, {len(self.columns):,} columns>"
 
 
-def query_table(store: Store, query: str, parameters: Parameters = ()) -> Table:
-    with store.errors():
-        return Table.of(store.connection.execute(query, parameters))
-
-
 def query_frame(store: Store, query: str, parameters: Parameters) -> "pd.DataFrame":
     """DuckDB gives pandas a 128-bit integer, such as any sum, as a float. Here it stays exact."""
     import pandas as pd
@@ -91,6 +87,10 @@ def quoted(identifier: str) -> str:
     return '"' + identifier.replace('"', '""') + '"'
 
 
+def literal(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
 @contextmanager
 def _running(store: Store, query: str) -> Iterator[bool]:
     """Make a script without transactions of its own all or nothing. Gives whether it writes."""
@@ -107,7 +107,6 @@ def _running(store: Store, query: str) -> Iterator[bool]:
 
 
 def _integers(texts: list[Any]) -> Any:
-    import numpy as np
     import pandas as pd
 
     values = [int(text) if isinstance(text, str) else None for text in texts]

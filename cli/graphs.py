@@ -1,0 +1,108 @@
+"""Making graphs: cutting them out of stored ones, and generating synthetic ones."""
+
+import re
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperCommand
+
+from ..algorithms.errors import InputError
+from ..algorithms.generators.families import FAMILIES, checked_parameters
+from ..graphdb import Database
+from ..graphdb.graphs.extract import ExtractOptions
+from ..graphdb.graphs.generate import GenerateOptions
+from .app import DbOption, GraphArgument, app, writing
+from .options import with_options
+from .terminal import err, out, print_table
+
+_NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?,?", re.IGNORECASE)
+
+
+class _BoxCommand(TyperCommand):
+    """Takes the four numbers of --bbox apart as well as joined by commas."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        if "--bbox" in args:
+            start = args.index("--bbox") + 1
+            numbers = args[start : start + 4]
+            if len(numbers) == 4 and all(map(_NUMBER.fullmatch, numbers)):
+                args = [*args[:start], " ".join(numbers), *args[start + 4 :]]
+        return super().parse_args(ctx, args)
+
+
+@app.command(cls=_BoxCommand)
+@with_options(Database.extract, ExtractOptions, metavars={"polygon": "FILE"})
+def extract(
+    graph: GraphArgument,
+    bbox: Annotated[
+        str | None,
+        typer.Option(
+            metavar="WEST,SOUTH,EAST,NORTH", help=ExtractOptions.described()["bbox"].about.help
+        ),
+    ] = None,
+    *,
+    db: DbOption = None,
+    **options: Any,
+) -> None:
+    """Cut a smaller graph out of a stored one.
+
+    The steps run in the order box and polygon, largest component, chains.
+
+    \b
+    Examples:
+      roadsep extract malta --name core --largest-component --contract-chains
+      roadsep extract malta --name gozo --bbox 14.1,36.0,14.4,36.1
+      roadsep extract europe --name eu --polygon countries.geojson
+    """
+    with writing(db) as database:
+        records = database.extract(graph, bbox=bbox, **options)
+    for record in records:
+        if record.notes:
+            counts = ", ".join(f"{count:,} {what}" for what, count in record.notes.items())
+            err.print(f"{record.name}: {counts}.")
+    print_table(
+        ["graph", "country", "nodes", "edges", "arcs"],
+        [[r.name, r.country, r.node_count, r.edge_count, r.arc_count] for r in records],
+    )
+
+
+def _family_list() -> str:
+    lines = ["\b", "Families, with their parameters' defaults:"]
+    for name, family in FAMILIES.items():
+        lines.append(f"  {name:<23}{family.summary}")
+        lines += [f"{'':<27}{key}={kind.default_text()}" for key, kind in family.parameters.items()]
+    lines += [f"  {'c-FAMILY':<23}Two copies, joined through a few nodes", f"{'':<27}connectors=5"]
+    return "\n".join(lines)
+
+
+@app.command(epilog=_family_list())
+@with_options(Database.generate, GenerateOptions)
+def generate(
+    family: Annotated[str, typer.Argument(metavar="FAMILY", help="One of those listed below.")],
+    param: Annotated[
+        list[str] | None,
+        typer.Option("--param", "-p", metavar="KEY=VALUE", help="A parameter; may be repeated."),
+    ] = None,
+    *,
+    db: DbOption = None,
+    **options: Any,
+) -> None:
+    """Generate a synthetic graph and store it.
+
+    \b
+    Examples:
+      roadsep generate barrier-noise --nodes 100000 --name noise --seed 1
+      roadsep generate barrier-noise --nodes 100000 --name coarse -p frequencies=4,8,16
+      roadsep generate c-square --nodes 10000 --name twins
+    """
+    parameters = checked_parameters(family, dict(map(_key_and_value, param or [])))
+    with writing(db) as database:
+        graph = database.generate(family, **options, **parameters)
+    out.print(f"{graph.name}: {graph.node_count:,} nodes, {graph.edge_count:,} edges")
+
+
+def _key_and_value(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"--param takes KEY=VALUE, as in degree=2.5, not '{text}'.")
+    return key.strip(), value.strip()
