@@ -13,6 +13,7 @@ from ..columns import Column, InputTable, name_key
 from ..options import ReadOptions
 from ..text import shown
 from .node_table import NODE_NAMES
+from .segments import BACKWARD, BOTH, FORWARD, has_reverse
 
 _END_NAMES = (
     ("tail", "head"),
@@ -49,21 +50,20 @@ _NO_METRIC = re.compile(
 _READ_ELSEWHERE = re.compile(r"reverse_cost|(x|y|lon|lat)[12]$", re.IGNORECASE)
 EDGE_NAMES = (*(name for pair in _END_NAMES for name in pair), *_METRIC_WORDS, "id", "edge_id")
 
-_FORWARD, _BACKWARD, _BOTH = 1, 2, 3
 _FLAGS = {
-    **dict.fromkeys(("1", "1.0", "true", "t", "yes", "y"), _FORWARD),
-    **dict.fromkeys(("0", "0.0", "false", "f", "no", "n"), _BOTH),
+    **dict.fromkeys(("1", "1.0", "true", "t", "yes", "y"), FORWARD),
+    **dict.fromkeys(("0", "0.0", "false", "f", "no", "n"), BOTH),
 }
 _ONEWAY = {
     **_FLAGS,
-    **dict.fromkeys(("-1", "-1.0", "reverse", "tf"), _BACKWARD),
-    **dict.fromkeys(("", "b", "both", "reversible", "alternating"), _BOTH),
-    "ft": _FORWARD,
+    **dict.fromkeys(("-1", "-1.0", "reverse", "tf"), BACKWARD),
+    **dict.fromkeys(("", "b", "both", "reversible", "alternating"), BOTH),
+    "ft": FORWARD,
 }
 _REMEDY = "Give a number, or pass `weight_columns` or `weight_columns=()`."
 _COSTS = ("cost", "reverse_cost")
-_GEPHI_TYPES = {"directed": _FORWARD, "undirected": _BOTH}
-_GEOFABRIK_ONEWAY = {"f": _FORWARD, "t": _BACKWARD, "b": _BOTH}
+_GEPHI_TYPES = {"directed": FORWARD, "undirected": BOTH}
+_GEOFABRIK_ONEWAY = {"f": FORWARD, "t": BACKWARD, "b": BOTH}
 
 
 def end_columns(
@@ -112,11 +112,6 @@ def tell_unused(table: InputTable, used: set[int]) -> None:
     if unused:
         names = ", ".join(unused[:12]) + (" and more" if len(unused) > 12 else "")
         log.info("Edge columns not kept as metrics: %s. `weight_columns` keeps one.", names)
-
-
-def metric_unit(column_name: str) -> str | None:
-    found = _METRIC.fullmatch(name_key(column_name))
-    return found[2] if found else None
 
 
 def _usual_name(name: str) -> str | None:
@@ -257,37 +252,34 @@ def to_network(edges: Edges, directed: bool | None, *, pgrouting: bool) -> Netwo
     `directed` overrules the columns `directed` and `oneway`. With `pgrouting`, a negative `cost`
     or `reverse_cost` says that there is no arc that way.
     """
-    table = edges.table
-    weights = _weights(table, edges.metrics)
+    table, node_count, tail, head, metrics = edges
+    weights = _weights(table, metrics)
     against = dict(weights)
     cost, reverse_cost = (table.find([name]) if pgrouting else None for name in _COSTS)
     if cost is not None and reverse_cost is not None:
         forward, backward = _weight(table, cost) >= 0, _weight(table, reverse_cost) >= 0
         for name in weights:
-            reverse = table.find([f"reverse_{table.names[edges.metrics[name]]}"])
+            reverse = table.find([f"reverse_{table.names[metrics[name]]}"])
             against[name] = weights[name] if reverse is None else _weight(table, reverse)
     else:
         forward, backward = _ways(edges, directed)
         if cost is not None and "cost" in weights:
             forward, backward = forward & (weights["cost"] >= 0), backward & (weights["cost"] >= 0)
-    units = {name: metric_unit(table.names[edges.metrics[name]]) for name in weights}
+    parsed = {name: _METRIC.fullmatch(name_key(table.names[metrics[name]])) for name in weights}
     dropped = int(np.count_nonzero(~forward & ~backward))
     network = Network(
-        edges.node_count,
-        np.concatenate([edges.tail[forward], edges.head[backward]]),
-        np.concatenate([edges.head[forward], edges.tail[backward]]),
-        {
-            name: np.concatenate([weights[name][forward], against[name][backward]])
-            for name in weights
-        },
-        {name: unit for name, unit in units.items() if unit},
+        node_count,
+        np.append(tail[forward], head[backward]),
+        np.append(head[forward], tail[backward]),
+        {name: np.append(weights[name][forward], against[name][backward]) for name in weights},
+        {name: found[2] for name, found in parsed.items() if found and found[2]},
         notes={"rows dropped for negative cost both ways": dropped} if dropped else {},
     )
     same_weights = all(np.array_equal(weights[name], against[name]) for name in weights)
     network.directed = not (same_weights and np.array_equal(forward, backward) and backward.any())
     if directed is False and network.directed:
         kept = dict(weights=network.weights, units=network.units, notes=network.notes)
-        return Network.from_edges(edges.node_count, network.tail, network.head, **kept)
+        return Network.from_edges(node_count, network.tail, network.head, **kept)
     return network
 
 
@@ -313,41 +305,35 @@ def _weight(table: InputTable, index: int) -> Floats:
 
 
 def _ways(edges: Edges, directed: bool | None) -> tuple[Flags, Flags]:
-    table = edges.table
-    ways = np.full(table.row_count, _BOTH if directed is False else _FORWARD, np.int8)
+    table, sample = edges.table, np.arange(min(edges.table.row_count, 1000))
+    ways = np.full(table.row_count, BOTH if directed is False else FORWARD, np.int8)
     if directed is None:
         flag, oneway = table.find(["directed"]), table.find(["oneway"])
         if flag is not None:
-            ways = _decoded(table.column(flag), _FLAGS | {"": _FORWARD})
+            ways = _decoded(table.column(flag), _FLAGS | {"": FORWARD})
         elif oneway is not None:
             ways = _oneway(edges, table.column(oneway))
-        elif (kinds := _gephi_ways(table)) is not None:
-            ways = kinds
-        elif (
-            table.row_count and not _has_reverse(edges, np.arange(min(table.row_count, 1000))).any()
-        ):
+        elif (kind := table.find(["type"])) is not None and _is_gephi(kinds := table.column(kind)):
+            ways = _decoded(kinds, _GEPHI_TYPES)
+        elif table.row_count and not has_reverse(edges.tail, edges.head, sample).any():
             log.info("Each row is one arc. If a row is a two-way road, pass `directed=False`.")
-    return (ways & _FORWARD) > 0, (ways & _BACKWARD) > 0
+    return (ways & FORWARD) > 0, (ways & BACKWARD) > 0
 
 
-def _gephi_ways(table: InputTable) -> Ints | None:
-    """Elsewhere, a column of this name holds the class of road."""
-    index = table.find(["type"])
-    if index is None or not table.row_count:
-        return None
-    column = table.column(index)
-    return _decoded(column, _GEPHI_TYPES) if column.value(0).lower() in _GEPHI_TYPES else None
+def _is_gephi(kinds: Column) -> bool:
+    """Elsewhere, a column named type holds the class of road."""
+    return len(kinds) > 0 and kinds.value(0).lower() in _GEPHI_TYPES
 
 
 def _oneway(edges: Edges, column: Column) -> Ints:
     """OSMnx lists a two-way road once for each way, where other tables list it once."""
     words = {word.lower() for word in column.codes()[1]}
     ways = _decoded(column, _GEOFABRIK_ONEWAY if {"b"} < words <= {*"bft"} else _ONEWAY)
-    two_way = np.flatnonzero((ways == _BOTH) & (edges.tail != edges.head))
-    listed_twice = two_way[_has_reverse(edges, two_way)]
+    two_way = np.flatnonzero((ways == BOTH) & (edges.tail != edges.head))
+    listed_twice = two_way[has_reverse(edges.tail, edges.head, two_way)]
     if 2 * len(listed_twice) > len(two_way):
-        ways[listed_twice] = _FORWARD
-        ways[(ways == _BOTH) & (edges.tail == edges.head)] = _FORWARD
+        ways[listed_twice] = FORWARD
+        ways[(ways == BOTH) & (edges.tail == edges.head)] = FORWARD
     return ways
 
 
@@ -359,12 +345,3 @@ def _decoded(column: Column, meanings: dict[str, int]) -> Ints:
     )
     column.require(ways > 0, problem)
     return ways
-
-
-def _has_reverse(edges: Edges, rows: Ints) -> Flags:
-    is_head = np.zeros(edges.node_count, np.bool_)
-    is_head[edges.head[rows]] = True
-    near = is_head[edges.tail]
-    present = np.sort((edges.tail[near].astype(np.int64) << 32) | edges.head[near])
-    wanted = (edges.head[rows].astype(np.int64) << 32) | edges.tail[rows]
-    return np.append(present, -1)[np.searchsorted(present, wanted)] == wanted

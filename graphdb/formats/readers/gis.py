@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from shapely.errors import GEOSException, ShapelyError
 from shapely.geometry import shape
 
 from ....algorithms.errors import InputError, import_extra
@@ -26,15 +27,8 @@ from .layer import Crs, Layer, feature_error, parse_crs
 
 _SHAPEFILE_MARK = b"\0\0\x27\x0a"
 
-_BETWEEN_TEXTS = re.compile(r"[\s\x1e]*")
-_MALFORMED = (
-    AttributeError,
-    LookupError,
-    TypeError,
-    ValueError,
-    OverflowError,
-    shapely.errors.ShapelyError,
-)
+_NEXT_TEXT = re.compile(r"[^\s\x1e]")
+_MALFORMED = (AttributeError, LookupError, TypeError, ValueError, OverflowError, ShapelyError)
 
 
 def read_layer(path: Path, kind: str, layer: str | None, encoding: str | None = None) -> Layer:
@@ -54,7 +48,7 @@ def _from_wkb(path: Path, blobs: NDArray[Any]) -> NDArray[Any]:
     for feature in np.flatnonzero(shapely.is_missing(geometries)).tolist():
         try:
             shapely.from_wkb(blobs[feature])
-        except shapely.errors.GEOSException as error:
+        except GEOSException as error:
             if "point array must contain" not in str(error):
                 problem = f"the geometry cannot be read ({str(error).strip()})."
                 raise feature_error(path, feature, f"{problem} Correct or remove it.") from error
@@ -64,8 +58,7 @@ def _from_wkb(path: Path, blobs: NDArray[Any]) -> NDArray[Any]:
 def _read_with_gdal(path: Path, kind: str, layer: str | None, encoding: str | None) -> Layer:
     pyogrio = import_extra("pyogrio", extra="gis")
     is_shapefile = read_head(path, 4) == _SHAPEFILE_MARK
-    if is_shapefile:
-        _check_shapefile(path)
+    parts = _whole_shapefile(path) if is_shapefile else {}
     source = path.absolute()
     with _errors(path):
         name = _choose_layer(path, pyogrio.list_layers(source).tolist(), kind, layer)
@@ -85,12 +78,10 @@ def _read_with_gdal(path: Path, kind: str, layer: str | None, encoding: str | No
 
     crs = parse_crs(info["crs"])
     if crs.name and crs.name.startswith("EPSG:"):
-        defined = _prj_crs(path) if is_shapefile else _geopackage_crs(path, name)
+        defined = _prj_crs(parts.get(".prj")) if is_shapefile else _geopackage_crs(path, name)
         crs = defined._replace(name=crs.name) if defined.name else crs
-    names = info["fields"].tolist()
-    return Layer(
-        path, len(blobs), _from_wkb(path, blobs), np.arange(len(blobs)), crs, names, column
-    )
+    names, count = info["fields"].tolist(), len(blobs)
+    return Layer(path, count, _from_wkb(path, blobs), np.arange(count), crs, names, column)
 
 
 def _choose_layer(path: Path, layers: list[list[Any]], kind: str, wanted: str | None) -> str:
@@ -106,8 +97,8 @@ def _choose_layer(path: Path, layers: list[list[Any]], kind: str, wanted: str | 
     raise InputError.at(path, f"{problem}. Choose with `layer` from: {listing}.")
 
 
-def _check_shapefile(path: Path) -> None:
-    """GDAL reads the features that a truncated Shapefile lacks as features without geometry."""
+def _whole_shapefile(path: Path) -> dict[str, Path]:
+    """Its files by suffix. GDAL reads what a truncated one lacks as features without geometry."""
     parts = {part.suffix.lower(): part for part in shapefile_parts(path)}
     if ".shx" not in parts:
         raise InputError.at(path, "a Shapefile needs the suffix .shp, and its .shx file beside it.")
@@ -126,13 +117,11 @@ def _check_shapefile(path: Path) -> None:
         if file.stat().st_size < size:
             problem = f"it has {file.stat().st_size:,} of the {size:,} bytes that its header gives."
             raise InputError.at(file, f"{problem} Download or copy it again.")
+    return parts
 
 
-def _prj_crs(path: Path) -> Crs:
-    for part in shapefile_parts(path):
-        if part.suffix.lower() == ".prj":
-            return parse_crs(part.read_text("utf-8-sig", "replace"))
-    return Crs()
+def _prj_crs(path: Path | None) -> Crs:
+    return parse_crs(path and path.read_text("utf-8-sig", "replace"))
 
 
 def _geopackage_crs(path: Path, layer: str) -> Crs:
@@ -213,7 +202,7 @@ def _from_geoarrow(path: Path, encoding: str, texts: list[str | None]) -> NDArra
 
     try:
         return shapely.from_wkt(np.array(list(map(wkt, texts)), object))
-    except shapely.errors.ShapelyError as error:
+    except ShapelyError as error:
         problem = f"its {encoding.lower()} geometries cannot be read ({str(error).strip()})."
         raise InputError.at(path, f"{problem} Save it with the WKB encoding.") from error
 
@@ -257,19 +246,14 @@ def _no_collection() -> Iterator[None]:
 
 def _documents(path: Path, text: str) -> Iterator[Any]:
     decoder, end = json.JSONDecoder(), 0
-    while (start := _skip(text, end)) < len(text) or end == 0:
+    while (found := _NEXT_TEXT.search(text, end)) or end == 0:
         try:
-            document, end = decoder.raw_decode(text, start)
+            document, end = decoder.raw_decode(text, found.start() if found else len(text))
         except (ValueError, RecursionError) as error:
             problem = f"this is not valid JSON ({getattr(error, 'msg', error)})."
             line = getattr(error, "lineno", None)
             raise InputError.at(path, f"{problem} Check that the file is whole.", line) from None
         yield document
-
-
-def _skip(text: str, start: int) -> int:
-    gap = _BETWEEN_TEXTS.match(text, start)
-    return gap.end() if gap else start
 
 
 def _features(path: Path, document: Any) -> list[Any]:
@@ -285,10 +269,7 @@ def _features(path: Path, document: Any) -> list[Any]:
 
 def _geometries(features: list[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     """Lines are built all at once, since there may be millions."""
-    lines: list[Any] = []
-    others: list[Any] = []
-    line_feature: list[int] = []
-    other_feature: list[int] = []
+    lines, others, line_feature, other_feature = [], [], [], []
     for index, feature in enumerate(features):
         for kind, coordinates in _simple_parts(feature["geometry"]):
             if kind != "LineString":

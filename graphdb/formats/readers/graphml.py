@@ -103,10 +103,8 @@ class _Document:
                 self.edge_directions[len(items.lines) - 1] = attributes["directed"] in ("true", "1")
         elif tag == "key":
             self.key = self.needed(attributes, "id")
-            self.keys[self.key] = (
-                attributes.get("attr.name", self.key),
-                attributes.get("for", "all"),
-            )
+            name = attributes.get("attr.name", self.key)
+            self.keys[self.key] = name, attributes.get("for", "all")
         elif tag == "graph":
             if self.items["graph"].lines:
                 self.refuse("a second or nested graph is not supported. Save one flat graph.")

@@ -27,6 +27,7 @@ from .segments import (
     Metric,
     Segments,
     chosen_metrics,
+    has_reverse,
     implied_direction,
     plain_length,
     segment_lengths,
@@ -38,7 +39,6 @@ _LINE, _POLYGON = shapely.GeometryType.LINESTRING, shapely.GeometryType.POLYGON
 
 CLOSED = 0
 
-_NAMES = ("oneway", "dir_travel")
 _WORDS = {"y": FORWARD, "n": BOTH, "b": BOTH, "both": BOTH, "ft": FORWARD, "tf": BACKWARD}
 _GEOFABRIK = {"f": FORWARD, "t": BACKWARD}
 _ARCGIS = {"n": CLOSED}
@@ -61,24 +61,20 @@ def read(path: Path, options: ReadOptions) -> Network:
     node, x, y = _number_vertices(layer, position, geographic, notes)
 
     step = line[1:] == line[:-1]
-    notes["vertices merged: repeated in a row within a line"] = np.sum(
-        step & (node[1:] == node[:-1])
-    )
-    step &= node[1:] != node[:-1]
+    repeated = step & (node[1:] == node[:-1])
+    notes["vertices merged: repeated in a row within a line"] = repeated.sum()
+    step &= ~repeated
     feature = feature[1:][step]
     u, v = node[:-1][step], node[1:][step]
     ways = None if direction is None else once_each_way(u, v, direction[feature])
-    segments = Segments(u, v, ways)
-    length, unit = _lengths(layer, segments, x, y, geographic)
+    segments = Segments(u, v, ways, x, y, np.arange(len(x)))
+    length, unit = _lengths(layer, segments, geographic)
     metrics = _metrics(layer, options.weight_columns, feature)
     return segment_network(
         segments,
         length,
-        x=x,
-        y=y,
-        source_id=np.arange(len(x)),
-        keep_shape_points=options.keep_shape_points,
-        metrics=metrics,
+        metrics,
+        options,
         units={"length": unit} if unit and metrics.get("length") is plain_length else {},
         notes=notes,
         geographic=geographic,
@@ -126,9 +122,8 @@ def _is_geographic(
         return False
     start = np.flatnonzero(line[1:] == line[:-1])
     segments = Network(len(x), start, start + 1)
-    return placed(
-        segments, x, y, geographic, lambda at, text: layer.error(feature[at], text)
-    ).geographic
+    network = placed(segments, x, y, geographic, lambda at, text: layer.error(feature[at], text))
+    return network.geographic
 
 
 def _number_vertices(
@@ -152,16 +147,13 @@ def _number_vertices(
     return node.astype(np.int32), distinct.real.copy(), distinct.imag.copy()
 
 
-def _lengths(
-    layer: Layer, segments: Segments, x: Floats, y: Floats, geographic: bool
-) -> tuple[Floats, str | None]:
+def _lengths(layer: Layer, segments: Segments, geographic: bool) -> tuple[Floats, str | None]:
     """With their unit. Web Mercator's own lengths exceed metres by 1 / cos(latitude)."""
     if layer.crs.is_web_mercator and not geographic:
-        (x, y), geographic = from_web_mercator(x, y), True
+        x, y = from_web_mercator(segments.x, segments.y)
+        segments, geographic = segments._replace(x=x, y=y), True
     planar_unit = None if layer.crs.geographic else layer.crs.unit
-    return segment_lengths(
-        segments, x, y, geographic=geographic
-    ), "m" if geographic else planar_unit
+    return segment_lengths(segments, geographic=geographic), "m" if geographic else planar_unit
 
 
 def _metrics(layer: Layer, names: tuple[str, ...] | None, feature: Ints) -> dict[str, Metric]:
@@ -191,7 +183,7 @@ def _shared_out(layer: Layer, name: str, feature: Ints) -> Metric:
 
 def directions(layer: Layer, notes: dict[str, int]) -> Ints | None:
     """Each feature's direction, or None if the layer says nothing of directions."""
-    oneway = _texts(layer, *_NAMES)
+    oneway = _texts(layer, "oneway", "dir_travel")
     if oneway is None:
         return None
     meanings = _meanings(layer, set(oneway))
@@ -211,8 +203,7 @@ def directions(layer: Layer, notes: dict[str, int]) -> Ints | None:
 def once_each_way(u: Ints, v: Ints, direction: Ints) -> Ints:
     """OSMnx draws each two-way road twice, once each way. Then a segment is one arc, not two."""
     two_way = np.flatnonzero(direction == BOTH)
-    u, v = u[two_way].astype(np.int64), v[two_way].astype(np.int64)
-    has_twin = np.isin(v << 32 | u, u << 32 | v)
+    has_twin = has_reverse(u[two_way], v[two_way], np.arange(len(two_way)))
     if 2 * has_twin.sum() > len(two_way):
         direction[two_way[has_twin]] = FORWARD
     return direction
@@ -236,15 +227,13 @@ def _meanings(layer: Layer, words: set[str]) -> dict[str, int]:
 def _texts(layer: Layer, *names: str) -> list[str] | None:
     """An attribute in lower case. GDAL's OSM driver puts most tags into `other_tags`."""
     if name := layer.find(*names):
-        return list(map(_text, layer.column(name)))
-    if name := layer.find("other_tags"):
+        values = layer.column(name)
+    elif name := layer.find("other_tags"):
         tag = re.compile(f'"{names[0]}"=>"([^"]*)"')
-        return [_text(next(iter(tag.findall(str(tags))), "")) for tags in layer.column(name)]
-    return None
-
-
-def _text(value: Any) -> str:
-    return str(value).strip().lower().removesuffix(".0")
+        values = (next(iter(tag.findall(str(tags))), "") for tags in layer.column(name))
+    else:
+        return None
+    return [str(value).strip().lower().removesuffix(".0") for value in values]
 
 
 def _exported(layer: Layer, options: ReadOptions) -> Network | None:
@@ -261,7 +250,7 @@ def _exported(layer: Layer, options: ReadOptions) -> Network | None:
         network,
         weights=weights,
         units={name: unit for name, unit in network.units.items() if name in weights},
-        geographic=network.geographic if options.geographic is None else options.geographic,
+        geographic=first_given(options.geographic, network.geographic),
     )
 
 

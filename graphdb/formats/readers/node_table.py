@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,16 +24,8 @@ _DEGREE_NAMES = (("longitude", "lon", "lng", "long"), ("latitude", "lat"))
 _PLAIN_NAMES = (("x", "x_coord", "xcoordinate"), ("y", "y_coord", "ycoordinate"))
 _METRE_NAMES = (("easting",), ("northing",))
 _POINT_NAMES = ("geometry", "geom", "the_geom", "wkt")
-NODE_NAMES = (
-    *ID_NAMES,
-    *(
-        name
-        for pair in (_DEGREE_NAMES, _PLAIN_NAMES, _METRE_NAMES)
-        for axis in pair
-        for name in axis
-    ),
-    *_POINT_NAMES,
-)
+_IS_DEGREES = dict.fromkeys(_DEGREE_NAMES[0], True) | dict.fromkeys(_METRE_NAMES[0], False)
+NODE_NAMES = tuple(chain(ID_NAMES, *_DEGREE_NAMES, *_PLAIN_NAMES, *_METRE_NAMES, _POINT_NAMES))
 
 _ROUNDED = re.compile(r"^-?\d[.,]\d+[eE]\+\d+$", re.MULTILINE)
 _SPOILT = re.compile(f"^(?:{SPREADSHEET_ERROR.pattern})$", re.MULTILINE)
@@ -66,7 +59,12 @@ def open_table(path: Path, known: Iterable[str], options: ReadOptions) -> Iterat
 
 def node_columns(table: InputTable, options: ReadOptions, *, has_ids: bool = True) -> NodeColumns:
     """The columns chosen or recognised. Without a header: the id if `has_ids`, then x and y."""
-    usual = _by_name(table) if table.has_header else _by_place(table, has_ids)
+    if table.has_header:
+        usual = _by_name(table)
+    elif len(table.names) == 1:
+        usual = 0, None, None
+    else:
+        usual = (0, 1, 2) if has_ids and len(table.names) > 2 else (None, 0, 1)
     chosen = (options.id_column, options.x_column, options.y_column)
     id, x, y = (
         found if name is None else table.named(name)
@@ -76,7 +74,7 @@ def node_columns(table: InputTable, options: ReadOptions, *, has_ids: bool = Tru
         raise table.refuse("name both coordinates, with `x_column` and `y_column`.")
     if not table.has_header and not any(chosen) and id is not None and x is not None:
         log.info("%s has no header; its columns are taken for id, x and y.", table.source)
-    return NodeColumns(id, x, y, None if x is None else _kind_by_name(table.names[x]))
+    return NodeColumns(id, x, y, None if x is None else _IS_DEGREES.get(name_key(table.names[x])))
 
 
 def node_positions(table: InputTable, columns: NodeColumns) -> tuple[Floats, Floats]:
@@ -97,17 +95,6 @@ def _by_name(table: InputTable) -> tuple[int | None, int | None, int | None]:
         if x is not None and y is not None:
             return id, x, y
     return id, table.find(_POINT_NAMES), None
-
-
-def _by_place(table: InputTable, has_ids: bool) -> tuple[int | None, int | None, int | None]:
-    if len(table.names) == 1:
-        return 0, None, None
-    return (0, 1, 2) if has_ids and len(table.names) > 2 else (None, 0, 1)
-
-
-def _kind_by_name(x_name: str) -> bool | None:
-    kinds = dict.fromkeys(_DEGREE_NAMES[0], True) | dict.fromkeys(_METRE_NAMES[0], False)
-    return kinds.get(name_key(x_name))
 
 
 def _points(table: InputTable, index: int) -> tuple[Floats, Floats]:
@@ -138,8 +125,12 @@ def number_nodes(columns: list[Column], *, listed: bool) -> Numbering:
     If the first column has `listed` the nodes, they keep its order. Otherwise integers are sorted,
     so that dense ids keep their order, and text ids come as they first appear.
     """
-    integers = _all_integers(columns)
-    if integers is not None:
+    integers = []
+    for column in columns:
+        if (ids := column.integer_ids()) is None:
+            break
+        integers.append(ids)
+    else:
         return _number_integers(integers, listed)
     both = columns[-2].followed_by(columns[-1])
     ids, nodes = _number_labels(columns if both is None else [*columns[:-2], both])
@@ -176,15 +167,6 @@ def rows_of_ids(column: Column, ids: NDArray[Any]) -> Ints:
     return index.get_indexer(pd.Index(ids))
 
 
-def _all_integers(columns: list[Column]) -> list[Ints] | None:
-    integers = []
-    for column in columns:
-        if (ids := column.integer_ids()) is None:
-            return None
-        integers.append(ids)
-    return integers
-
-
 def _number_integers(columns: list[Ints], listed: bool) -> Numbering:
     import pandas as pd
 
@@ -197,10 +179,8 @@ def _number_integers(columns: list[Ints], listed: bool) -> Numbering:
         values -= low
         present = np.zeros(high - low + 1, np.bool_)
         present[values] = True
-        numbers, ids = (
-            (np.cumsum(present, dtype=np.int32) - 1)[values],
-            np.flatnonzero(present) + low,
-        )
+        numbers = (np.cumsum(present, dtype=np.int32) - 1)[values]
+        ids = np.flatnonzero(present) + low
     else:
         numbers, ids = pd.factorize(values, sort=not listed)
     return Numbering(ids, _split(numbers, columns))

@@ -5,9 +5,10 @@ DIMACS challenge and KaHIP use too), and Matrix Market.
 """
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import islice, takewhile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -23,6 +24,7 @@ from ..options import ReadOptions
 from ..registry import FORMATS
 from ..text import read_opening, read_text, shown
 from .comments import declarations, declared_metric
+from .segments import pair_keys
 
 # Nodes without arcs take no room in a file, so a small file could ask for any amount of memory.
 _UNUSED_NODE_LIMIT = 20_000_000
@@ -40,17 +42,11 @@ _VALUES_PER_ENTRY = {"pattern": 0, "integer": 1, "real": 1, "double": 1, "comple
 _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
 
 
-@dataclass(frozen=True)
 class Header:
     """A file's first line that is no comment or title. It is checked before the rest is read."""
 
-    path: Path
-    options: ReadOptions
-    line: int
-    words: list[str]
-
-    @classmethod
-    def read(cls, path: Path, options: ReadOptions, markers: bytes) -> "Header":
+    def __init__(self, path: Path, options: ReadOptions, markers: bytes) -> None:
+        self.path, self.options = path, options
         uncommented = re.compile(rf"^[ \t]*([^ \t\n{markers.decode()}].*)", re.MULTILINE)
         opening, titles, found = "", [], None
         for size in _OPENING_SIZES:
@@ -63,9 +59,8 @@ class Header:
                 break
         for title in titles:
             log.info("%s: skipped as a title: %s", path, shown(title[1]))
-        if found is None:
-            return cls(path, options, 1, [])
-        return cls(path, options, opening.count("\n", 0, found.start()) + 1, found[1].split())
+        self.line = opening.count("\n", 0, found.start()) + 1 if found else 1
+        self.words = found[1].split() if found else []
 
     def rows(self, *, inclusive: bool = False) -> TextRows:
         """The lines below the header, comments and empty ones too."""
@@ -88,10 +83,8 @@ class Header:
 
     def check_claims(self, node_count: int, arc_count: int) -> None:
         """Refuse counts that cannot be right, before memory is set aside for them."""
-        for count, limit, items in (
-            (node_count, MAX_NODES, "nodes"),
-            (arc_count, MAX_ARCS, "arcs"),
-        ):
+        claims = (node_count, MAX_NODES, "nodes"), (arc_count, MAX_ARCS, "arcs")
+        for count, limit, items in claims:
             if count > limit:
                 problem = f"the header claims {count:,} {items}; the limit is {limit:,}."
                 raise self.error(f"{problem} Correct the header.")
@@ -117,8 +110,9 @@ def nodes_from_one(cells: Cells, node_count: int) -> Ints:
     return (ids - 1).astype(np.int32)
 
 
-def ids_from_one(node_count: int) -> Ints:
-    return np.arange(1, node_count + 1)
+def _network(node_count: int, tail: Ints, head: Ints, directed: bool, **fields: Any) -> Network:
+    build = Network if directed else Network.from_edges
+    return build(node_count, tail, head, source_id=np.arange(1, node_count + 1), **fields)
 
 
 def read_dimacs(path: Path, options: ReadOptions) -> Network:
@@ -129,7 +123,8 @@ def read_dimacs(path: Path, options: ReadOptions) -> Network:
             other = _read_dimacs_alone(sibling, options)
         except InputError as error:
             raise InputError(f"{error} (It is read for the metric that it adds.)") from error
-        if not _same_arcs(network, other):
+        same = np.array_equal(network.tail, other.tail) and np.array_equal(network.head, other.head)
+        if not same or network.node_count != other.node_count:
             log.warning("%s has other arcs than %s, and is left out.", sibling, path.name)
             continue
         network.directed |= other.directed
@@ -141,18 +136,18 @@ def read_dimacs(path: Path, options: ReadOptions) -> Network:
 
 
 def read_pace(path: Path, options: ReadOptions) -> Network:
-    header = Header.read(path, options, DIMACS_COMMENTS)
+    header = Header(path, options, DIMACS_COMMENTS)
     node_count, edge_count = header.counts(r"p [a-z]+ (\d+) (\d+)", "p tw NODES EDGES")
     header.check_claims(node_count, edge_count)
     edges = header.rows().without_comments(DIMACS_COMMENTS)
     edges.require(edges.width == 2, "two nodes")
     header.check_count(edge_count, len(edges), "edges")
     u, v = (nodes_from_one(edges.column(index), node_count) for index in (0, 1))
-    return Network.from_edges(node_count, u, v, source_id=ids_from_one(node_count))
+    return _network(node_count, u, v, directed=False)
 
 
 def _read_dimacs_alone(path: Path, options: ReadOptions) -> Network:
-    header = Header.read(path, options, DIMACS_COMMENTS)
+    header = Header(path, options, DIMACS_COMMENTS)
     node_count, arc_count = header.counts(r"p (?:sp|edge|col) (\d+) (\d+)", "p sp NODES ARCS")
     header.check_claims(node_count, arc_count)
     arcs = header.rows().without_comments(DIMACS_COMMENTS)
@@ -167,25 +162,16 @@ def _read_dimacs_alone(path: Path, options: ReadOptions) -> Network:
         weight = arcs.column(3).numbers("the weight")
         if declared.get("weights") != "none" or np.any(weight != 1):
             fields = declared_metric(declared, dimacs_metric(path), weight)
-    build = Network if directed else Network.from_edges
-    network = build(node_count, tail, head, source_id=ids_from_one(node_count), **fields)
+    network = _network(node_count, tail, head, directed, **fields)
     if declared.get("directed") == "false":
         # The file may have been edited since it was exported.
         network.directed = not is_mirrored(replace(network, directed=False))
     return network
 
 
-def _same_arcs(one: Network, other: Network) -> bool:
-    return (
-        one.node_count == other.node_count
-        and np.array_equal(one.tail, other.tail)
-        and np.array_equal(one.head, other.head)
-    )
-
-
 def read_metis(path: Path, options: ReadOptions) -> Network:
     """Each line lists one node: its size and weights if `fmt` says so, then its neighbours."""
-    header = Header.read(path, options, _METIS_COMMENTS)
+    header = Header(path, options, _METIS_COMMENTS)
     node_count, edge_count, fmt, ncon = header.counts(_METIS_HEADER, "NODES EDGES [FMT [NCON]]")
     header.check_claims(node_count, 2 * edge_count)
     has_sizes, has_node_weights, has_weights = (int(digit) for digit in f"{fmt:03}")
@@ -196,25 +182,29 @@ def read_metis(path: Path, options: ReadOptions) -> Network:
     if fmt in (100, 101) and nodes.width.sum() == 2 * step * edge_count:
         lead = has_sizes = 0  # DIMACS 10 marks a graph with loops or parallel edges by fmt 100.
     listed = nodes.width - lead
-    nodes.require((listed >= 0) & (listed % step == 0), _line_form(lead, has_weights))
+    own = f"{lead} values of the node, then " if lead else ""
+    rest = "pairs of neighbour and weight" if has_weights else "neighbours"
+    nodes.require((listed >= 0) & (listed % step == 0), f"{own}{rest}, as fmt says")
     tail = np.repeat(np.arange(node_count, dtype=np.int32), listed // step)
-    head, weight = _neighbours(nodes, lead, has_weights, node_count)
+    cells = nodes.cells(lead)
+    head = nodes_from_one(every(cells, slice(0, None, 2)) if has_weights else cells, node_count)
+    weight = every(cells, slice(1, None, 2)).numbers("the weight") if has_weights else None
+    del cells
     loops = int(np.count_nonzero(tail == head))
     _check_symmetry(nodes, tail, head)
     if 2 * edge_count not in (len(tail), len(tail) + loops):
         header.check_count(edge_count, (len(tail) + loops) // 2, "edges")
     node_weight = nodes.column(has_sizes).numbers("the node weight") if has_node_weights else None
     unused = node_count * (lead - has_node_weights)
-    network = Network(
-        node_count,
-        tail,
-        head,
-        source_id=ids_from_one(node_count),
-        node_weight=node_weight,
-        notes={"node sizes and further node weights dropped": unused} if unused else {},
-        **({} if weight is None else declared_metric(declarations(path), "weight", weight)),
+    notes = {"node sizes and further node weights dropped": unused} if unused else {}
+    # Each edge is taken once, as for any undirected graph, unless its two ways differ in weight.
+    directed = weight is not None and not _same_both_ways(tail, head, weight)
+    kept = slice(None) if directed else tail <= head
+    fields = {} if weight is None else declared_metric(declarations(path), "weight", weight[kept])
+    tail, head = tail[kept], head[kept]
+    return _network(
+        node_count, tail, head, directed, node_weight=node_weight, notes=notes, **fields
     )
-    return _as_edges(network)
 
 
 def _node_rows(rows: TextRows, node_count: int, *, may_be_empty: bool) -> TextRows:
@@ -233,24 +223,9 @@ def _node_rows(rows: TextRows, node_count: int, *, may_be_empty: bool) -> TextRo
     return nodes
 
 
-def _line_form(lead: int, has_weights: int) -> str:
-    own = f"{lead} values of the node, then " if lead else ""
-    return f"{own}{'pairs of neighbour and weight' if has_weights else 'neighbours'}, as fmt says"
-
-
-def _neighbours(
-    nodes: TextRows, lead: int, has_weights: int, node_count: int
-) -> tuple[Ints, Floats | None]:
-    cells = nodes.cells(lead)
-    if not has_weights:
-        return nodes_from_one(cells, node_count), None
-    head = nodes_from_one(every(cells, slice(0, None, 2)), node_count)
-    return head, every(cells, slice(1, None, 2)).numbers("the weight")
-
-
 def _check_symmetry(nodes: TextRows, tail: Ints, head: Ints) -> None:
     """An edge listed at one end only is how a lost or added line shows."""
-    up, down = _pairs(tail, head)[tail < head], _pairs(head, tail)[tail > head]
+    up, down = pair_keys(tail, head)[tail < head], pair_keys(head, tail)[tail > head]
     up.sort()
     down.sort()
     if np.array_equal(up, down):
@@ -267,36 +242,17 @@ def _check_symmetry(nodes: TextRows, tail: Ints, head: Ints) -> None:
     )
 
 
-def _as_edges(network: Network) -> Network:
-    """Put the arcs in the order of an undirected graph, unless the two ways differ in weight."""
-    tail, head = network.tail, network.head
+def _same_both_ways(tail: Ints, head: Ints, weight: Floats) -> bool:
     up, down = np.flatnonzero(tail < head), np.flatnonzero(tail > head)
-    for weight in network.weights.values():
-        forward = up[np.lexsort((weight[up], _pairs(tail, head)[up]))]
-        backward = down[np.lexsort((weight[down], _pairs(head, tail)[down]))]
-        if not np.array_equal(weight[forward], weight[backward]):
-            return network
-    edges = np.flatnonzero(tail <= head)
-    return Network.from_edges(
-        network.node_count,
-        tail[edges],
-        head[edges],
-        weights={name: weight[edges] for name, weight in network.weights.items()},
-        units=network.units,
-        source_id=network.source_id,
-        node_weight=network.node_weight,
-        notes=network.notes,
-    )
-
-
-def _pairs(high: Ints, low: Ints) -> Ints:
-    return (high.astype(np.int64) << 32) | low
+    forward = up[np.lexsort((weight[up], pair_keys(tail, head)[up]))]
+    backward = down[np.lexsort((weight[down], pair_keys(head, tail)[down]))]
+    return np.array_equal(weight[forward], weight[backward])
 
 
 def read_matrix_market(path: Path, options: ReadOptions) -> Network:
     """Every stored entry is an arc from its row to its column, an explicit zero too."""
     field, symmetry = _banner(path, options, "coordinate")
-    header = Header.read(path, options, b"%")
+    header = Header(path, options, b"%")
     node_count, columns, count = header.counts(r"(\d+) (\d+) (\d+)", "ROWS COLUMNS ENTRIES")
     header.check_claims(node_count, count)
     if columns != node_count:
@@ -308,21 +264,15 @@ def read_matrix_market(path: Path, options: ReadOptions) -> Network:
     header.check_count(count, len(entries), "entries")
     tail, head = (nodes_from_one(entries.column(index), node_count) for index in (0, 1))
     weighted = values == 1 and symmetry != "skew-symmetric"
-    build = Network if symmetry == "general" else Network.from_edges
-    return build(
-        node_count,
-        tail,
-        head,
-        weights={"weight": entries.column(2).numbers("the value")} if weighted else {},
-        source_id=ids_from_one(node_count),
-        notes={"complex or skew values dropped": count} if values and not weighted else {},
-    )
+    weights = {"weight": entries.column(2).numbers("the value")} if weighted else {}
+    notes = {"complex or skew values dropped": count} if values and not weighted else {}
+    return _network(node_count, tail, head, symmetry == "general", weights=weights, notes=notes)
 
 
 def read_dense_matrix(path: Path, options: ReadOptions) -> tuple[Floats, Floats]:
     """The first two columns of a dense matrix, which is stored column after column."""
     _banner(path, options, "array")
-    header = Header.read(path, options, b"%")
+    header = Header(path, options, b"%")
     count, columns = header.counts(r"(\d+) (\d+)", "ROWS COLUMNS")
     if columns < 2:
         raise header.error("a matrix of coordinates needs two columns, for x and y.")

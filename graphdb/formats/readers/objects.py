@@ -12,8 +12,9 @@ from ...network import Network
 from ..columns import Column, InputTable
 from ..frames import frame_table, row_locator, series_column
 from ..options import ReadOptions
+from .degrees import first_given
 from .node_table import ID_NAMES
-from .tables import Hints, from_attributes, from_tables
+from .tables import from_attributes, from_tables
 
 _FILE_OPTIONS = ("format", "coordinates", "profile", "keep_shape_points", "layer", "encoding")
 
@@ -28,8 +29,7 @@ def from_object(graph: Any, nodes: Any, options: ReadOptions) -> Network:
     if isinstance(graph, Network):
         if unusable := set(options.chosen()) - {"geographic", "no_coordinates"}:
             raise InputError(f"The option `{min(unusable)}` does not apply to a Network.")
-        chosen = graph.geographic if options.geographic is None else options.geographic
-        return replace(graph, geographic=chosen)
+        return replace(graph, geographic=first_given(options.geographic, graph.geographic))
     libraries = {kind.__module__.partition(".")[0] for kind in type(graph).__mro__}
     if "igraph" in libraries and hasattr(graph, "get_edgelist"):
         return _from_igraph(graph, options)
@@ -44,14 +44,14 @@ def from_object(graph: Any, nodes: Any, options: ReadOptions) -> Network:
 def _from_frames(edges: pd.DataFrame, nodes: Any, options: ReadOptions) -> Network:
     edge_table = frame_table(edges, "The edges", options.decimal)
     if nodes is None:
-        return from_tables(edge_table, None, options, Hints())
+        return from_tables(edge_table, None, options, {})
     if not isinstance(nodes, pd.DataFrame):
         raise InputError(f"`nodes` must be a DataFrame, not a {type(nodes).__name__}.")
     node_table = frame_table(nodes, "The nodes", options.decimal)
     if node_table.has_header and node_table.find(ID_NAMES) is None and not options.id_column:
         node_table = frame_table(nodes.rename_axis("id"), "The nodes", options.decimal)
     crs = None if "crs" in nodes.columns else getattr(nodes, "crs", None)
-    return from_tables(edge_table, node_table, options, Hints(crs=str(crs) if crs else None))
+    return from_tables(edge_table, node_table, options, {"crs": crs})
 
 
 def _from_igraph(graph: Any, options: ReadOptions) -> Network:

@@ -65,16 +65,12 @@ def read(path: Path, options: ReadOptions) -> Network:
         speeds = [each.forward_speed if way == FORWARD else each.backward_speed for each in roads]
         return length * (3.6 / np.array(speeds))[road]
 
-    segments = Segments(u, v, None if options.directed is False else direction)
-    metrics = {"length": plain_length, "travel_time": travel_time}
+    segments = Segments(u, v, None if options.directed is False else direction, x, y, ids)
     return segment_network(
         segments,
-        segment_lengths(segments, x, y, geographic=True),
-        x=x,
-        y=y,
-        source_id=ids,
-        keep_shape_points=options.keep_shape_points,
-        metrics=chosen_metrics(path, metrics, options),
+        segment_lengths(segments, geographic=True),
+        chosen_metrics(path, {"length": plain_length, "travel_time": travel_time}, options),
+        options,
         units={"length": "m", "travel_time": "s"},
         notes=notes,
         geographic=True,

@@ -106,13 +106,8 @@ class Scan:
             self._positions_on_ways.append(self._query("osm_positions_on_ways"))
         codes, texts = pd.factorize(ways["tags"])
         number = np.array([numbers.setdefault(text, len(numbers)) for text in texts], np.int32)
-        return (
-            ways["id"],
-            ways["deleted"],
-            ways["size"],
-            self._query("osm_way_nodes")["id"],
-            number[codes],
-        )
+        refs = self._query("osm_way_nodes")["id"]
+        return ways["id"], ways["deleted"], ways["size"], refs, number[codes]
 
     def _nodes(self, *, negative: bool) -> Iterator[Any]:
         """Batches of ids with coordinates. libosmium's index leaves out negative ids."""
@@ -138,7 +133,7 @@ class Scan:
             Reader(FileBuffer(piece, "pbf"), kind) as reader,
             osmium.SimpleWriter(File(self._text, _OPL_FORMAT), overwrite=True) as writer,
         ):
-            osmium.apply(reader, highway_filter(), writer)
+            osmium.apply(reader, KeyFilter("highway").enable_for(WAY), writer)
 
     def _query(self, name: str, **more: str) -> Any:
         query = sql.query(f"formats/{name}").format(opl=sql.query("formats/opl"))
@@ -179,9 +174,8 @@ def as_pbf(path: Path, folder: Path, encoding: str | None) -> tuple[Path, list[i
     if not start:
         raise InputError.at(path, "the file is empty. Fetch or save it again.")
     if start.startswith(b"\0\0") and marked_encoding(start) is None:
-        with _reader(path, "pbf", NOTHING) as reader:
-            _refuse_history(path, reader)
-        return path, []
+        with _map_reader(path, "pbf", NOTHING, path):
+            return path, []
     copy, recoded = folder / "copy.pbf", folder / "copy.osm"
     is_wide = marked_encoding(start) not in (None, "utf-8")
     text = _as_utf8(path, recoded, encoding) if is_wide else path
@@ -211,12 +205,6 @@ def pieces(path: Path) -> Iterator[bytes]:
                 piece = bytearray(header)
             piece += block
         yield bytes(piece)
-
-
-def highway_filter() -> KeyFilter:
-    highways = KeyFilter("highway")
-    highways.enable_for(WAY)
-    return highways
 
 
 def _block(file: BinaryIO) -> bytes:
@@ -256,16 +244,14 @@ def _blob_size(header: bytes) -> int:
 
 def _convert(text: Path, copy: Path, original: Path) -> bool:
     """Write the nodes and highways of XML as PBF. Returns whether JOSM saved the file."""
-    output = File(copy, _SCRATCH_FORMAT)
     with (
-        _reader(text, "osm", NODE | WAY) as reader,
-        osmium.SimpleWriter(output, overwrite=True) as writer,
+        _map_reader(text, "osm", NODE | WAY, original) as reader,
+        osmium.SimpleWriter(File(copy, _SCRATCH_FORMAT), overwrite=True) as writer,
     ):
-        _refuse_history(original, reader)
         edited = "JOSM" in reader.header().get("generator")
         # libosmium holds the GIL. A few objects are let through, so that Ctrl-C is heard.
         # The iterator does not keep its handlers alive; this list does.
-        handlers = [highway_filter(), writer, TagFilter(*_COMMON_TAGS)]
+        handlers = [KeyFilter("highway").enable_for(WAY), writer, TagFilter(*_COMMON_TAGS)]
         for _ in osmium.OsmFileIterator(reader, *handlers):
             pass
     return edited
@@ -290,11 +276,13 @@ def _as_utf8(path: Path, copy: Path, encoding: str | None) -> Path:
     return copy
 
 
-def _reader(path: Path, format: str, kinds: osm_entity_bits) -> Reader:
+@contextmanager
+def _map_reader(file: Path, format: str, kinds: osm_entity_bits, path: Path) -> Iterator[Reader]:
+    """`file` is `path` or a copy of it."""
     # An absolute path, since libosmium would take "-" or "http:..." for something else.
-    return Reader(File(path.absolute(), format), kinds)
-
-
-def _refuse_history(path: Path, reader: Reader) -> None:
-    if reader.header().has_multiple_object_versions:
-        raise InputError.at(path, "it holds history or changes, not a map. Use a plain extract.")
+    with Reader(File(file.absolute(), format), kinds) as reader:
+        if reader.header().has_multiple_object_versions:
+            raise InputError.at(
+                path, "it holds history or changes, not a map. Use a plain extract."
+            )
+        yield reader

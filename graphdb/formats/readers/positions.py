@@ -49,7 +49,7 @@ def with_positions(network: Network, path: Path, graph_path: Path, options: Read
         geographic = first_given(geographic, None if scale is None else scale == _MICRODEGREES)
     elif MATRIX_MARKET_BANNER.search(opening):
         x, y = read_dense_matrix(path, options)
-        _check_length(len(x), network, Header.read(path, options, b"%").error)
+        _check_length(len(x), network, Header(path, options, b"%").error)
         scale = None
     else:
         with open_table(path, NODE_NAMES, options) as table:
@@ -63,7 +63,7 @@ def with_positions(network: Network, path: Path, graph_path: Path, options: Read
 
 
 def _read_dimacs(path: Path, node_count: int, options: ReadOptions) -> tuple[Floats, Floats]:
-    header = Header.read(path, options, DIMACS_COMMENTS)
+    header = Header(path, options, DIMACS_COMMENTS)
     has_header = header.words[:1] in (["p"], ["P"])
     if has_header:
         (claimed,) = header.counts(r"p aux sp co (\d+)", "p aux sp co NODES")
@@ -100,13 +100,11 @@ def _dimacs_scale(x: Floats, y: Floats, geographic: bool | None) -> float | None
 
 
 def _declared_scale(path: Path, declared: dict[str, str]) -> float | None:
-    if "scale" not in declared:
+    if (scale := declared.get("scale")) is None:
         return None
-    if not re.fullmatch(r"\d+\.?\d*(e[+-]?\d\d?)?", declared["scale"]) or not float(
-        declared["scale"]
-    ):
+    if not re.fullmatch(r"\d+\.?\d*(e[+-]?\d\d?)?", scale) or not float(scale):
         raise InputError.at(path, "the comment 'roadsep scale' needs a positive number.")
-    return float(declared["scale"])
+    return float(scale)
 
 
 def _read_table(

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....algorithms.arrays import Floats, Ints
+from ....algorithms.arrays import Flags, Floats, Ints
 from ....algorithms.errors import InputError
 from ....algorithms.geometry.projection import lengths
 from ...network import Network
@@ -34,6 +34,21 @@ class Segments(NamedTuple):
     u: Ints
     v: Ints
     direction: Ints | None
+    x: Floats
+    y: Floats
+    source_id: Ints
+
+
+def pair_keys(high: Ints, low: Ints) -> Ints:
+    return (high.astype(np.int64) << 32) | low
+
+
+def has_reverse(tail: Ints, head: Ints, arcs: Ints) -> Flags:
+    """Whether each of these arcs has one that runs against it."""
+    near = np.isin(tail, head[arcs], kind="table")
+    present = np.sort(pair_keys(tail[near], head[near]))
+    wanted = pair_keys(head[arcs], tail[arcs])
+    return np.append(present, -1)[np.searchsorted(present, wanted)] == wanted
 
 
 def tagged_direction(oneway: str | None) -> int | None:
@@ -51,7 +66,8 @@ def plain_length(length: Floats, way: int) -> Floats:
     return length
 
 
-def segment_lengths(segments: Segments, x: Floats, y: Floats, *, geographic: bool) -> Floats:
+def segment_lengths(segments: Segments, *, geographic: bool) -> Floats:
+    x, y = segments.x, segments.y
     result = np.empty(len(segments.u))
     for start in range(0, len(result), _BLOCK):
         block = slice(start, start + _BLOCK)
@@ -73,24 +89,20 @@ def chosen_metrics(path: Path, metrics: dict[str, Any], options: ReadOptions) ->
 def segment_network(
     segments: Segments,
     length: Floats,
-    *,
-    x: Floats,
-    y: Floats,
-    source_id: Ints,
-    keep_shape_points: bool,
     metrics: dict[str, Metric],
+    options: ReadOptions,
     units: dict[str, str],
     notes: dict[str, int],
     **fields: Any,
 ) -> Network:
     """The arcs along the segments, then those against them. `fields` go to the network."""
-    u, v, direction = segments
+    u, v, direction, x, y, source_id = segments
     ahead = slice(None) if direction is None else (direction & FORWARD) > 0
     back = slice(None) if direction is None else (direction & BACKWARD) > 0
     tail, head = np.concatenate([u[ahead], v[back]]), np.concatenate([v[ahead], u[back]])
 
     chains = None
-    if not keep_shape_points:
+    if not options.keep_shape_points:
         from ....algorithms.geometry.chains import contract_chains
 
         chains = contract_chains(len(x), tail, head, mirrored=direction is None)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -41,45 +41,39 @@ _OSMNX_UNITS = {"length": "m", "travel_time": "s"}
 _ID_ATTRIBUTES = ("source_id", "_nx_name", "name", "osmid", "id")
 
 
-@dataclass(frozen=True)
-class Hints:
-    """What a format or an object says beside its tables. The user's options come first."""
-
-    directed: bool | None = None
-    geographic: bool | None = None
-    crs: str | None = None
-    ends: tuple[int, int] | None = None
-    id_column: int | None = None
-    all_metrics: bool = False
-
-
 def read(path: Path, options: ReadOptions) -> Network:
     with ExitStack() as stack:
         edges, nodes = stack.enter_context(open_table(path, EDGE_NAMES, options)), None
         if options.coordinates is not None:
             nodes = stack.enter_context(open_table(Path(options.coordinates), NODE_NAMES, options))
         if ".cedge" not in path.name.lower():
-            facts = edges.facts
-            crs = str(facts["crs"]) if facts.get("crs") else None
-            hints = Hints(geographic=declared_kind(facts.get("coordinates")), crs=crs)
-            network = from_tables(edges, nodes, options, hints)
-            restore(network, facts, facts.get("metrics"))
+            network = from_tables(edges, nodes, options, edges.facts)
+            restore(network, edges.facts, edges.facts.get("metrics"))
             return network
         ends = end_columns(edges, options, is_cedge=True)
         if not edges.has_header and len(edges.names) == len(_CEDGE_NAMES):
             edges = replace(edges, names=_CEDGE_NAMES, has_header=True)
-        return from_tables(edges, nodes, options, Hints(directed=False, ends=ends))
+        return from_tables(edges, nodes, options, {}, directed=False, ends=ends)
 
 
 def from_tables(
-    edges: InputTable, nodes: InputTable | None, options: ReadOptions, hints: Hints
+    edges: InputTable,
+    nodes: InputTable | None,
+    options: ReadOptions,
+    facts: Mapping[str, Any],
+    *,
+    directed: bool | None = None,
+    ends: tuple[int, int] | None = None,
+    id_column: int | None = None,
+    all_metrics: bool = False,
 ) -> Network:
-    ends = hints.ends or end_columns(edges, options)
-    columns = None if nodes is None else _node_columns(nodes, options, hints)
+    """`facts` and the keywords are what the source says beside its tables. `options` come first."""
+    ends = ends or end_columns(edges, options)
+    columns = None if nodes is None else _node_columns(nodes, options, id_column)
     numbering, node_rows = _numbered([edges.column(end) for end in ends], nodes, columns, options)
     # roadsep's own exports call the ends tail and head, and every other column is a metric.
     source_name = name_key(edges.names[ends[0]])
-    literal = hints.all_metrics or source_name == "tail"
+    literal = all_metrics or source_name == "tail"
     metrics = metric_columns(edges, ends, options, take_all=literal)
     if options.weight_columns is None:
         tell_unused(edges, {*ends, *metrics.values()})
@@ -87,15 +81,15 @@ def from_tables(
     pgrouting = not literal and (
         source_name == "source" or edges.find(["reverse_cost"]) is not None
     )
-    network = to_network(rows, first_given(options.directed, hints.directed), pgrouting=pgrouting)
-    network.source_id, network.crs = numbering.ids, hints.crs
+    network = to_network(rows, first_given(options.directed, directed), pgrouting=pgrouting)
+    crs = str(facts["crs"]) if facts.get("crs") else None
+    network.source_id, network.crs = numbering.ids, crs
     if edges.find(["osmid"]) is not None:
         network.attribution = OSM_CREDIT
         network.units |= {name: unit for name, unit in _OSMNX_UNITS.items() if name in metrics}
     by_name = None if columns is None else columns.geographic
-    geographic = first_given(
-        options.geographic, hints.geographic, by_name, system_has_degrees(hints.crs)
-    )
+    declared = declared_kind(facts.get("coordinates"))
+    geographic = first_given(options.geographic, declared, by_name, system_has_degrees(crs))
     if nodes is not None and columns is not None:
         network = _with_nodes(network, nodes, columns, node_rows, geographic, options)
     if network.x is None and not options.no_coordinates:
@@ -103,10 +97,10 @@ def from_tables(
     return network
 
 
-def _node_columns(nodes: InputTable, options: ReadOptions, hints: Hints) -> NodeColumns:
+def _node_columns(nodes: InputTable, options: ReadOptions, id_column: int | None) -> NodeColumns:
     columns = node_columns(nodes, options)
-    if hints.id_column is not None:
-        return columns._replace(id=hints.id_column)
+    if id_column is not None:
+        return columns._replace(id=id_column)
     unused = len(nodes.names) - 1 - (nodes.find(["weight"]) is not None)
     if columns.x is None and unused > 0 and not options.no_coordinates:
         problem = f"no coordinates are recognised. {nodes.listing()}"
@@ -192,16 +186,15 @@ def _with_end_positions(network: Network, edges: Edges, geographic: bool | None)
     given = np.array([np.append(x1, x2), np.append(y1, y2)])
     position = np.full((2, network.node_count), np.nan)
     position[:, ends[::-1]] = given[:, ::-1]
+    x, y = position
     if np.isnan(position).any():
-        node = int(np.isnan(position[0]).argmax())
+        node = int(np.isnan(x).argmax())
         problem = "it is on no edge, and so has no coordinates. Pass `no_coordinates=True`."
         raise node_locator(table.source, network)(node, problem)
     if moved := int(np.count_nonzero((position[:, ends] != given).any(axis=0))):
         network.notes["edge ends moved to their node's first position"] = moved
     geographic = first_given(geographic, "lon" in names[0] or None)
-    return placed(
-        network, position[0], position[1], geographic, node_locator(table.source, network)
-    )
+    return placed(network, x, y, geographic, node_locator(table.source, network))
 
 
 def from_attributes(
@@ -218,16 +211,17 @@ def from_attributes(
     If those ids are `anonymous`, as igraph's are, an attribute that tells the nodes apart is
     preferred to them.
     """
-    crs = graph.get("crs")
-    hints = Hints(
+    is_export = "source_id" in nodes.names or "roadsep_version" in graph
+    network = from_tables(
+        edges,
+        nodes,
+        options,
+        graph,
         directed=directed,
-        geographic=declared_kind(graph.get("coordinates")),
-        crs=str(crs) if crs else None,
         ends=(0, 1),
         id_column=0,
-        all_metrics="source_id" in nodes.names or "roadsep_version" in graph,
+        all_metrics=is_export,
     )
-    network = from_tables(edges, nodes, options, hints)
     if "osmnx" in str(graph.get("created_with")).lower():
         network.attribution = OSM_CREDIT
     restore(network, graph, json_object(graph.get("units")))
