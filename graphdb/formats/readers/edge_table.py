@@ -13,7 +13,7 @@ from ..columns import Column, InputTable, name_key
 from ..options import ReadOptions
 from ..text import shown
 from .node_table import NODE_NAMES
-from .segments import BACKWARD, BOTH, FORWARD, has_reverse
+from .segments import BACKWARD, BOTH, FORWARD, GEOFABRIK_ONEWAY, has_reverse
 
 _END_NAMES = (
     ("tail", "head"),
@@ -63,7 +63,6 @@ _ONEWAY = {
 _REMEDY = "Give a number, or pass `weight_columns` or `weight_columns=()`."
 _COSTS = ("cost", "reverse_cost")
 _GEPHI_TYPES = {"directed": FORWARD, "undirected": BOTH}
-_GEOFABRIK_ONEWAY = {"f": FORWARD, "t": BACKWARD, "b": BOTH}
 
 
 def end_columns(
@@ -328,7 +327,7 @@ def _is_gephi(kinds: Column) -> bool:
 def _oneway(edges: Edges, column: Column) -> Ints:
     """OSMnx lists a two-way road once for each way, where other tables list it once."""
     words = {word.lower() for word in column.codes()[1]}
-    ways = _decoded(column, _GEOFABRIK_ONEWAY if {"b"} < words <= {*"bft"} else _ONEWAY)
+    ways = _decoded(column, GEOFABRIK_ONEWAY if {"b"} < words <= {*"bft"} else _ONEWAY)
     two_way = np.flatnonzero((ways == BOTH) & (edges.tail != edges.head))
     listed_twice = two_way[has_reverse(edges.tail, edges.head, two_way)]
     if 2 * len(listed_twice) > len(two_way):

@@ -24,6 +24,7 @@ from .segments import (
     BACKWARD,
     BOTH,
     FORWARD,
+    GEOFABRIK_ONEWAY,
     Metric,
     Segments,
     chosen_metrics,
@@ -40,7 +41,6 @@ _LINE, _POLYGON = shapely.GeometryType.LINESTRING, shapely.GeometryType.POLYGON
 CLOSED = 0
 
 _WORDS = {"y": FORWARD, "n": BOTH, "b": BOTH, "both": BOTH, "ft": FORWARD, "tf": BACKWARD}
-_GEOFABRIK = {"f": FORWARD, "t": BACKWARD}
 _ARCGIS = {"n": CLOSED}
 _EMPTY = ("", "none", "null", "nan")
 
@@ -220,7 +220,7 @@ def _meanings(layer: Layer, words: set[str]) -> dict[str, int]:
                 "in its oneway attribute, T and F may mean true and false, or backward and "
                 "forward. Change them to yes, no and -1, or pass `directed=False`.",
             )
-        meanings |= _GEOFABRIK
+        meanings |= GEOFABRIK_ONEWAY
     return meanings
 
 

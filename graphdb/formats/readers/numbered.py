@@ -196,15 +196,15 @@ def read_metis(path: Path, options: ReadOptions) -> Network:
         header.check_count(edge_count, (len(tail) + loops) // 2, "edges")
     node_weight = nodes.column(has_sizes).numbers("the node weight") if has_node_weights else None
     unused = node_count * (lead - has_node_weights)
-    notes = {"node sizes and further node weights dropped": unused} if unused else {}
+    fields: dict[str, Any] = {"node_weight": node_weight}
+    if unused:
+        fields["notes"] = {"node sizes and further node weights dropped": unused}
     # Each edge is taken once, as for any undirected graph, unless its two ways differ in weight.
     directed = weight is not None and not _same_both_ways(tail, head, weight)
     kept = slice(None) if directed else tail <= head
-    fields = {} if weight is None else declared_metric(declarations(path), "weight", weight[kept])
-    tail, head = tail[kept], head[kept]
-    return _network(
-        node_count, tail, head, directed, node_weight=node_weight, notes=notes, **fields
-    )
+    if weight is not None:
+        fields |= declared_metric(declarations(path), "weight", weight[kept])
+    return _network(node_count, tail[kept], head[kept], directed, **fields)
 
 
 def _node_rows(rows: TextRows, node_count: int, *, may_be_empty: bool) -> TextRows:

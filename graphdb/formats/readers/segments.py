@@ -20,6 +20,7 @@ _DIRECTIONS = {
     **dict.fromkeys(("-1", "reverse"), BACKWARD),
     **dict.fromkeys(("no", "false", "0", "reversible", "alternating"), BOTH),
 }
+GEOFABRIK_ONEWAY = {"f": FORWARD, "t": BACKWARD, "b": BOTH}
 _ONE_WAY_JUNCTIONS = ("roundabout", "circular")
 _ONE_WAY_HIGHWAYS = ("motorway", "motorway_link")
 _BLOCK = 1 << 18

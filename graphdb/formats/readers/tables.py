@@ -61,29 +61,29 @@ def from_tables(
     nodes: InputTable | None,
     options: ReadOptions,
     facts: Mapping[str, Any],
-    *,
     directed: bool | None = None,
+    *,
     ends: tuple[int, int] | None = None,
     id_column: int | None = None,
     all_metrics: bool = False,
 ) -> Network:
-    """`facts` and the keywords are what the source says beside its tables. `options` come first."""
+    """From `facts` on, what the source says beside its tables. The user's options come first."""
     ends = ends or end_columns(edges, options)
     columns = None if nodes is None else _node_columns(nodes, options, id_column)
-    numbering, node_rows = _numbered([edges.column(end) for end in ends], nodes, columns, options)
+    ids, numbers = _numbered([edges.column(end) for end in ends], nodes, columns, options)
     # roadsep's own exports call the ends tail and head, and every other column is a metric.
     source_name = name_key(edges.names[ends[0]])
     literal = all_metrics or source_name == "tail"
     metrics = metric_columns(edges, ends, options, take_all=literal)
     if options.weight_columns is None:
         tell_unused(edges, {*ends, *metrics.values()})
-    rows = Edges(edges, len(numbering.ids), numbering.nodes[-2], numbering.nodes[-1], metrics)
+    rows = Edges(edges, len(ids), numbers[-2], numbers[-1], metrics)
     pgrouting = not literal and (
         source_name == "source" or edges.find(["reverse_cost"]) is not None
     )
     network = to_network(rows, first_given(options.directed, directed), pgrouting=pgrouting)
     crs = str(facts["crs"]) if facts.get("crs") else None
-    network.source_id, network.crs = numbering.ids, crs
+    network.source_id, network.crs = ids, crs
     if edges.find(["osmid"]) is not None:
         network.attribution = OSM_CREDIT
         network.units |= {name: unit for name, unit in _OSMNX_UNITS.items() if name in metrics}
@@ -91,7 +91,7 @@ def from_tables(
     declared = declared_kind(facts.get("coordinates"))
     geographic = first_given(options.geographic, declared, by_name, system_has_degrees(crs))
     if nodes is not None and columns is not None:
-        network = _with_nodes(network, nodes, columns, node_rows, geographic, options)
+        network = _with_nodes(network, nodes, columns, numbers[0], geographic, options)
     if network.x is None and not options.no_coordinates:
         network = _with_end_positions(network, rows, geographic)
     return network
@@ -110,12 +110,12 @@ def _node_columns(nodes: InputTable, options: ReadOptions, id_column: int | None
 
 def _numbered(
     ends: list[Column], nodes: InputTable | None, columns: NodeColumns | None, options: ReadOptions
-) -> tuple[Numbering, Ints]:
-    """The nodes, and the node of each row of the node table."""
+) -> Numbering:
+    """The nodes of the node table's rows, if there is one, and of the two ends."""
     if nodes is None or columns is None:
-        return number_nodes(ends, listed=False), np.zeros(0, np.int32)
+        return number_nodes(ends, listed=False)
     if columns.id is None:
-        return _numbered_by_place(ends, nodes), np.arange(nodes.row_count)
+        return _numbered_by_place(ends, nodes)
     numbering = number_nodes([nodes.column(columns.id), *ends], listed=True)
     listed = numbering.nodes[0].max(initial=-1)
     for column, node in zip(ends, numbering.nodes[1:], strict=True):
@@ -123,7 +123,7 @@ def _numbered(
             where = Path(nodes.source).name
             problem = f"node {{}} is not among the nodes of {where}, and has no coordinates."
             column.require(node <= listed, f"{problem} Add it, or pass `no_coordinates=True`.")
-    return numbering, numbering.nodes[0]
+    return numbering
 
 
 def _numbered_by_place(ends: list[Column], nodes: InputTable) -> Numbering:
@@ -138,7 +138,7 @@ def _numbered_by_place(ends: list[Column], nodes: InputTable) -> Numbering:
         problem = f"node {{}} is not among the {count:,} rows of nodes. Correct it."
         column.require((ids >= base) & (ids < base + count), problem)
     log.info("%s has no ids; its rows are taken for the nodes from %d up.", nodes.source, base)
-    return Numbering(np.arange(count) + base, [ids - base for ids in known])
+    return Numbering(np.arange(count) + base, [np.arange(count), *(ids - base for ids in known)])
 
 
 def _with_nodes(
@@ -213,14 +213,7 @@ def from_attributes(
     """
     is_export = "source_id" in nodes.names or "roadsep_version" in graph
     network = from_tables(
-        edges,
-        nodes,
-        options,
-        graph,
-        directed=directed,
-        ends=(0, 1),
-        id_column=0,
-        all_metrics=is_export,
+        edges, nodes, options, graph, directed, ends=(0, 1), id_column=0, all_metrics=is_export
     )
     if "osmnx" in str(graph.get("created_with")).lower():
         network.attribution = OSM_CREDIT
