@@ -31,19 +31,10 @@ class _BoxCommand(TyperCommand):
 
 
 @app.command(cls=_BoxCommand)
-@with_options(Database.extract, ExtractOptions, metavars={"polygon": "FILE"})
-def extract(
-    graph: GraphArgument,
-    bbox: Annotated[
-        str | None,
-        typer.Option(
-            metavar="WEST,SOUTH,EAST,NORTH", help=ExtractOptions.described()["bbox"].about.help
-        ),
-    ] = None,
-    *,
-    db: DbOption = None,
-    **options: Any,
-) -> None:
+@with_options(
+    Database.extract, ExtractOptions, metavars={"bbox": "WEST,SOUTH,EAST,NORTH", "polygon": "FILE"}
+)
+def extract(graph: GraphArgument, *, db: DbOption = None, **options: Any) -> None:
     """Cut a smaller graph out of a stored one.
 
     The steps run in the order box and polygon, largest component, chains.
@@ -55,7 +46,7 @@ def extract(
       roadsep extract europe --name eu --polygon countries.geojson
     """
     with writing(db) as database:
-        records = database.extract(graph, bbox=bbox, **options)
+        records = database.extract(graph, **options)
     for record in records:
         if record.notes:
             counts = ", ".join(f"{count:,} {what}" for what, count in record.notes.items())

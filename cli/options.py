@@ -109,9 +109,10 @@ def _flag(name: str) -> str:
 
 
 def _typed_as(option: Option) -> Any:
-    """A list for a flag that can be repeated, a number or switch if it is only that, else text."""
+    """A repeatable flag for a list of names, a number or switch if it is only that, else text."""
     kinds = [kind for kind in option.kinds() if kind is not type(None)]
-    if any(typing.get_origin(kind) in (tuple, list, Sequence) for kind in kinds):
+    lists = [kind for kind in kinds if typing.get_origin(kind) in (tuple, list, Sequence)]
+    if any(float not in typing.get_args(kind) for kind in lists):
         return list[str] | None
     plain = kinds[0] if kinds in ([bool], [int], [float], [Path]) else str
     return plain | None if option.default is None else plain

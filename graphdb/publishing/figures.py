@@ -3,16 +3,16 @@
 from collections.abc import Callable
 
 from ..storage.store import Store
-from . import comparison_figures, maps, scaling_figures, separation_figures
+from . import maps, scaling_figures, separation_figures
 from .canvas import DOTS_PER_INCH, Drawing, encode, house_style
 from .options import PlotOptions
 
 DRAW: dict[str, Callable[[Store, PlotOptions], Drawing]] = {
     "scaling": scaling_figures.scaling,
     "sizes": scaling_figures.sizes,
-    "countries": comparison_figures.countries,
-    "methods": comparison_figures.methods,
-    "planarity": comparison_figures.planarity,
+    "countries": scaling_figures.countries,
+    "methods": scaling_figures.methods,
+    "planarity": scaling_figures.planarity,
     "levels": scaling_figures.levels,
     "map": maps.network_map,
     "separation": maps.separation_map,

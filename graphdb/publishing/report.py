@@ -2,10 +2,10 @@
 
 import base64
 import shlex
-from dataclasses import replace
 from html import escape
 from importlib import resources
 from string import Template
+from typing import Any
 
 from ... import sql
 from ...algorithms.arrays import Progress
@@ -115,10 +115,10 @@ class _Page:
             f"{_details('SQL', query)}</div>"
         )
 
-    def _figure(self, kind: str, graphs: list[GraphRecord], **settings: str | int) -> str:
+    def _figure(self, kind: str, graphs: list[GraphRecord], **settings: Any) -> str:
         """The figure with its caption and command, or a note on why there is none."""
         names = tuple(graph.name for graph in graphs)
-        options = replace(PlotOptions(names, _FIGURE_WIDTH), **settings)
+        options = PlotOptions(names, _FIGURE_WIDTH, **settings)
         format = "png" if kind == "map" else "svg"
         try:
             content, caption = render_figure(self.store, kind, options, format, _MAP_DOTS_PER_INCH)

@@ -2,12 +2,12 @@
 
 import csv
 import datetime
-import io
 import json
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from decimal import Decimal
+from types import SimpleNamespace
 from typing import Any
 
 from ..storage.queries import Row, Table
@@ -18,18 +18,17 @@ _PLAIN_NUMBER = re.compile(r"-([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 
 def csv_lines(rows: Iterable[Row]) -> str:
     """Rows with every digit, NULL as an empty cell, and no cell that a spreadsheet would run."""
-    lines = _Lines()
+    lines: list[str] = []
     # The writer quotes a cell that holds any character of its line ending, so name both.
-    csv.writer(lines, lineterminator="\r\n").writerows(map(_csv_cell, row) for row in rows)
-    return lines.getvalue()
+    writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
+    writer.writerows(map(_csv_cell, row) for row in rows)
+    return "".join(line[:-2] + "\n" for line in lines)
 
 
 def json_objects(table: Table) -> list[str]:
     """Each row as an object on a new line. NaN and infinity, which JSON lacks, become null."""
     names = distinct_names(table.columns)
-    convert: list[Callable[[Any], Any]] = [
-        _parsed if kind == "JSON" else _plain for kind in table.types
-    ]
+    convert = [_parsed if kind == "JSON" else _plain for kind in table.types]
     encode = json.JSONEncoder(ensure_ascii=False).encode
     return [
         "\n" + encode({n: f(v) for n, f, v in zip(names, convert, row, strict=True)})
@@ -58,13 +57,6 @@ def value_text(value: Any) -> str:
     if isinstance(value, bool | list | tuple | dict):
         return json.dumps(_plain(value), ensure_ascii=False)
     return str(value if isinstance(value, float) else _plain(value))
-
-
-class _Lines(io.StringIO):
-    """Takes the CSV writer's rows, and ends each with a plain newline."""
-
-    def write(self, line: str, /) -> int:
-        return super().write(line[:-2] + "\n")
 
 
 def _csv_cell(value: Any) -> Any:

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Iterable
 from contextlib import closing, suppress
 from pathlib import Path
 
@@ -20,7 +21,7 @@ def connect(path: Path | None, *, read_only: bool) -> Connection:
     try:
         if path is None:
             connection = open_duckdb(":memory:")
-            _create_schema(connection)
+            _install(connection, sql.table_scripts())
             return connection
         if not path.exists():
             _create_file(path, read_only)
@@ -75,7 +76,7 @@ def _create_file(path: Path, read_only: bool) -> None:
     with scratch_folder(path.parent) as folder:
         draft = folder / "draft.duckdb"
         with closing(open_duckdb(draft)) as connection:
-            _create_schema(connection)
+            _install(connection, sql.table_scripts())
             connection.execute("checkpoint")
         try:
             # Unlike a rename, a link never replaces a file that another process just made.
@@ -106,7 +107,8 @@ def _open_current(path: Path, read_only: bool) -> Connection:
         if version < sql.FORMAT_VERSION:
             log.info("Upgrading %s from format %d to %d.", path, version, sql.FORMAT_VERSION)
         if version < sql.FORMAT_VERSION or meta.get("views_digest") != sql.views_digest():
-            _shadow_views(connection) if read_only else _upgrade(connection, version)
+            migrations = map(sql.migration_script, range(version + 1, sql.FORMAT_VERSION + 1))
+            _shadow_views(connection) if read_only else _install(connection, migrations)
     except BaseException:
         connection.close()
         raise
@@ -122,24 +124,10 @@ def _read_meta(connection: Connection, path: Path) -> dict[str, str]:
     return meta
 
 
-def _create_schema(connection: Connection) -> None:
+def _install(connection: Connection, scripts: Iterable[str]) -> None:
+    """Run the scripts that make or migrate the tables, and write the views, all or nothing."""
     connection.begin()
-    for script in sql.table_scripts():
-        connection.execute(script)
-    _install_views(connection)
-    connection.commit()
-
-
-def _upgrade(connection: Connection, version: int) -> None:
-    connection.begin()
-    for target in range(version + 1, sql.FORMAT_VERSION + 1):
-        connection.execute(sql.migration_script(target))
-    _install_views(connection)
-    connection.commit()
-
-
-def _install_views(connection: Connection) -> None:
-    for script in sql.view_scripts().values():
+    for script in (*scripts, *sql.view_scripts().values()):
         connection.execute(script)
     ours = {*sql.table_names(), *sql.view_scripts()}
     uncommented = connection.execute(
@@ -154,6 +142,7 @@ def _install_views(connection: Connection) -> None:
         "insert or replace into meta values "
         f"('format_version', '{sql.FORMAT_VERSION}'), ('views_digest', '{sql.views_digest()}')"
     )
+    connection.commit()
 
 
 def _shadow_views(connection: Connection) -> None:
