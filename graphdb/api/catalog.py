@@ -10,7 +10,7 @@ from ..storage.compaction import compact
 from ..storage.graphs import derived_graphs
 from ..storage.inventory import GraphSummary, describe_dependents, summarize
 from ..storage.queries import Table, query_batches, query_frame
-from ..storage.records import GraphRecord, GraphRef, OrderRef, all_graphs, find_graph, find_order
+from ..storage.records import GraphRecord, GraphRef, OrderRef, all_graphs, find_graph
 from ..storage.store import Parameters
 from .base import Methods
 
@@ -73,10 +73,9 @@ class CatalogMethods(Methods):
         return compact(self._store)
 
     def _artifact(self, graph: GraphRef, order: OrderRef | None) -> tuple[str, int]:
-        record = find_graph(self._store, graph)
         if order is None:
-            return "graphs", record.graph_id
-        return "orders", find_order(self._store, record, order).order_id
+            return "graphs", find_graph(self._store, graph).graph_id
+        return "orders", self._ordered(graph, order)[1].order_id
 
 
 def check_underived(graph: str, derived: list[GraphRecord]) -> None:

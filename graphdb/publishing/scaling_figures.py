@@ -55,13 +55,10 @@ def scaling(store: Store, options: PlotOptions) -> Drawing:
     x, q1, q3 = curves.columns([*fitted, *others], *names)
     axes.vlines(x, q1, q3, color=COLORS[0], linewidth=0.6, zorder=3)
     legend = {}
-    if fitted:
-        legend["Bin mean and quartiles"] = curves.draw_bins(
-            axes, fitted, COLORS[0], "o", filled=True
-        )
-    if others:
-        name = "Bin outside the fit" if fitted else "Bin mean and quartiles"
-        legend[name] = curves.draw_bins(axes, others, COLORS[0], "o", filled=False)
+    for bins, filled in (fitted, True), (others, False):
+        if bins:
+            name = "Bin outside the fit" if legend else "Bin mean and quartiles"
+            legend[name] = curves.draw_bins(axes, bins, COLORS[0], "o", filled=filled)
     if fit["exponent"] is not None:
         legend[curves.fit_label(fit)] = curves.draw_fit(axes, fit, COLORS[1])
         start = fit["coefficient"] * fit["smallest"] ** fit["exponent"]
@@ -82,10 +79,8 @@ def sizes(store: Store, options: PlotOptions) -> Drawing:
     graph = one_graph(store, options.graphs, "orders")
     order = _order_with_separators(store, graph, options)
     (fit,) = fits_of(store, order_series(store, [graph], order), options)
-    parameters = {"order": order.order_id, "nodes": graph.node_count}
-    points = store.columns(
-        sql.query("publishing/distinct_points"), {**parameters, "max_balance": options.max_balance}
-    )
+    which = dict(order=order.order_id, nodes=graph.node_count, max_balance=options.max_balance)
+    points = store.columns(sql.query("publishing/distinct_points"), which)
     x, y = points["subgraph_size"], points["separator_size"]
     figure, axes = new_plot(options.width)
     (dots,) = axes.plot(

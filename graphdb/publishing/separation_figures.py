@@ -119,13 +119,10 @@ def _runs(store: Store, options: PlotOptions, column: str) -> list[Record]:
     """The groups of runs that have a value in the column, each named by what sets it apart."""
     graphs = [graph.graph_id for graph in chosen_graphs(store, options.graphs, "separations")]
     stored = tuple(row[0] for row in store.rows("select distinct algorithm from separations"))
-    for algorithm in listed(options.algorithms) if stored else ():
+    algorithms = list(listed(options.algorithms))
+    for algorithm in algorithms if stored else ():
         check_choice("run of the algorithm", algorithm, stored)
-    filters = {
-        "algorithms": list(listed(options.algorithms)),
-        "criterion": options.criterion,
-        "variant": options.variant,
-    }
+    filters = dict(algorithms=algorithms, criterion=options.criterion, variant=options.variant)
     runs = store.records(sql.query("publishing/runs"), {"graphs": graphs, **filters})
     for run in runs:
         run[column] = sorted(value for value in run[column] if value is not None)

@@ -19,9 +19,9 @@ _PLAIN_NUMBER = re.compile(r"-([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 def csv_lines(rows: Iterable[Row]) -> str:
     """Rows with every digit, NULL as an empty cell, and no cell that a spreadsheet would run."""
     lines: list[str] = []
+    sink: Any = SimpleNamespace(write=lines.append)
     # The writer quotes a cell that holds any character of its line ending, so name both.
-    writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
-    writer.writerows(map(_csv_cell, row) for row in rows)
+    csv.writer(sink, lineterminator="\r\n").writerows(map(_csv_cell, row) for row in rows)
     return "".join(line[:-2] + "\n" for line in lines)
 
 

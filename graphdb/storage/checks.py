@@ -16,7 +16,7 @@ where graph_id = $graph
 
 
 def problems(store: Store, graph: GraphRecord) -> Iterator[str]:
-    faults = [*_row_problems(store, graph), *_count_problems(store, graph)]
+    faults = list(_row_problems(store, graph))
     counts = store.rows(sql.query("storage/graph_faults"), {"graph": graph.graph_id})
     faults += [f"{count:,} {fault}." for _, fault, count in counts if count]
     yield from faults
@@ -36,9 +36,6 @@ def _row_problems(store: Store, graph: GraphRecord) -> Iterator[str]:
     stored = store.rows("select checksum from graph_checksums where graph_id = ?", [graph.graph_id])
     if stored != [(graph_checksum(store, graph),)]:
         yield "The row of graphs or the metrics differ from those that were stored (checksum)."
-
-
-def _count_problems(store: Store, graph: GraphRecord) -> Iterator[str]:
     for column, count in (("node", graph.node_count), ("arc", graph.arc_count)):
         query = _NUMBERING.format(table=f"{column}s", column=column)
         if store.rows(query, {"graph": graph.graph_id, "count": count}) != [(count, count)]:
