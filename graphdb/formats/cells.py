@@ -38,20 +38,16 @@ class Notation:
     usual: str = "."
 
 
+@dataclass(eq=False, repr=False)
 class Cells(Column):
     """The pieces `data[starts[row]:ends[row]]` of some bytes."""
 
-    def __init__(
-        self,
-        data: Ints,
-        starts: Ints,
-        ends: Ints,
-        error: Locate,
-        notation: Notation,
-        decode: Callable[[bytes], str] = bytes.decode,
-    ) -> None:
-        self.data, self.starts, self.ends = data, starts, ends
-        self.error, self.notation, self.decode = error, notation, decode
+    data: Ints
+    starts: Ints
+    ends: Ints
+    error: Locate
+    notation: Notation
+    decode: Callable[[bytes], str] = bytes.decode
 
     @classmethod
     def of(cls, strings: Sequence[str], error: Locate, decimal: str | None = None) -> "Cells":
@@ -135,7 +131,7 @@ class Cells(Column):
             return column.error(row, problem)
 
         starts, ends = np.append(self.starts, other.starts), np.append(self.ends, other.ends)
-        return Cells(self.data, starts, ends, error, self.notation, self.decode)
+        return replace(self, starts=starts, ends=ends, error=error)
 
     def _number(self) -> tuple[Ints, Ints]:
         slots = np.full((1 << (len(self) * 9 // 8).bit_length(), 2), -1, np.int64)
@@ -178,12 +174,8 @@ class Cells(Column):
 
 def marks_shown(spellings: Sequence[str]) -> set[str]:
     """The decimal marks of those numbers that can be read in only one way."""
-    marks = set()
-    for spelling in spellings:
-        fitting = [mark for mark in _BIT if _spelled_number(spelling, mark) is not None]
-        if len(fitting) == 1:
-            marks.add(fitting[0])
-    return marks
+    fitting = ([m for m in _BIT if _spelled_number(text, m) is not None] for text in spellings)
+    return {marks[0] for marks in fitting if len(marks) == 1}
 
 
 def is_number(spelling: str) -> bool:
@@ -236,9 +228,7 @@ class TextRows:
         return replace(self, start=self.start[chosen], width=self.width[chosen])
 
     def begin_with(self, characters: bytes) -> Flags:
-        wanted = np.zeros(256, np.bool_)
-        wanted[list(characters)] = True
-        return wanted[_bytes(self.text)[self.start]]
+        return np.isin(np.arange(256), list(characters))[_bytes(self.text)[self.start]]
 
     def without_comments(self, markers: bytes) -> "TextRows":
         """The rows that hold something and begin with none of the markers."""
@@ -277,13 +267,11 @@ class TextRows:
 def every(cells: Cells, chosen: Any) -> Cells:
     """The cells that a slice or a mask picks."""
     index = np.arange(len(cells))[chosen]
-    return Cells(
-        cells.data,
-        cells.starts[index],
-        cells.ends[index],
-        lambda row, problem: cells.error(int(index[row]), problem),
-        cells.notation,
-        cells.decode,
+    return replace(
+        cells,
+        starts=cells.starts[index],
+        ends=cells.ends[index],
+        error=lambda row, problem: cells.error(int(index[row]), problem),
     )
 
 

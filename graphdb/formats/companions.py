@@ -29,7 +29,7 @@ def default_name(path: Path) -> str:
     prefix = routingkit_prefix(path)
     if prefix is not None:
         return prefix.rstrip("_.-") or path.resolve().parent.name
-    return re.sub(r"(?<=.)\.osm$", "", _stem(path), flags=re.IGNORECASE)
+    return re.sub(r"(?<=.)\.osm$", "", stem(path), flags=re.IGNORECASE)
 
 
 def suffix(path: Path) -> str:
@@ -41,9 +41,9 @@ def coordinate_file(path: Path, format: str) -> Path | None:
     """The file of coordinates, or the table of nodes, beside a graph's file."""
     if FORMATS[format].node_table:
         return _beside(path, _node_table_names(path))
-    stems = [_stem(path), _DIMACS_MARK.sub("-d", _stem(path) + ".")[:-1]]
+    bases = [stem(path), _DIMACS_MARK.sub("-d", stem(path) + ".")[:-1]]
     endings = FORMATS[format].coordinate_endings
-    return _beside(path, [stem + ending for stem in stems for ending in endings])
+    return _beside(path, [base + ending for base in bases for ending in endings])
 
 
 def dimacs_metric(path: Path) -> str:
@@ -64,7 +64,7 @@ def dimacs_parts(path: Path) -> dict[str, Path]:
 
 
 def shapefile_parts(path: Path) -> list[Path]:
-    parts = (_beside(path, [_stem(path) + ending]) for ending in _SHAPEFILE_PARTS)
+    parts = (_beside(path, [stem(path) + ending]) for ending in _SHAPEFILE_PARTS)
     return [part for part in parts if part] if suffix(path) == ".shp" else []
 
 
@@ -104,7 +104,8 @@ def files_in(folder: Path) -> list[Path]:
         return []
 
 
-def _stem(path: Path) -> str:
+def stem(path: Path) -> str:
+    """A file's name without the suffixes of compression and format."""
     name = without_compression(path.name)
     return Path(name).stem if suffix(path) in GRAPH_SUFFIXES else name
 
@@ -112,14 +113,14 @@ def _stem(path: Path) -> str:
 def _node_table_names(path: Path) -> list[str]:
     """As in link.csv and node.csv, cal.cedge and cal.cnode, or g.csv and g.nodes.csv."""
     own = suffix(path) if suffix(path) in TABLE_SUFFIXES else ""
-    stem = without_compression(path.name).lower().removesuffix(own)
-    stems = [
-        stem[: word.start()] + node_word + stem[word.end() :]
-        for word in reversed(list(_EDGE_WORD.finditer(stem)))
+    base = without_compression(path.name).lower().removesuffix(own)
+    bases = [
+        base[: word.start()] + node_word + base[word.end() :]
+        for word in reversed(list(_EDGE_WORD.finditer(base)))
         for node_word in _NODE_WORDS
     ]
-    stems += [stem + joint + word for joint in "._-" for word in (*_NODE_WORDS, "vertices_pgr")]
-    return [stem + ending for ending in (own, *TABLE_SUFFIXES) for stem in stems]
+    bases += [base + joint + word for joint in "._-" for word in (*_NODE_WORDS, "vertices_pgr")]
+    return [base + ending for ending in (own, *TABLE_SUFFIXES) for base in bases]
 
 
 def _beside(path: Path, names: Iterable[str]) -> Path | None:

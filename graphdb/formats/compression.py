@@ -25,10 +25,6 @@ _CODECS = (
 )
 
 
-def is_compressed(path: Path) -> bool:
-    return _codec(path) is not None
-
-
 @contextmanager
 def open_unpacked(path: Path) -> Iterator[BufferedIOBase]:
     """The file's content. What goes wrong while it is read becomes an `InputError`."""
@@ -67,7 +63,7 @@ def _line_of_fault(path: Path) -> int | None:
     return line
 
 
-def chunks(path: Path) -> Iterator[bytes]:
+def _chunks(path: Path) -> Iterator[bytes]:
     with open_unpacked(path) as stream:
         while chunk := stream.read(CHUNK):
             yield chunk
@@ -75,7 +71,7 @@ def chunks(path: Path) -> Iterator[bytes]:
 
 def read_bytes(path: Path) -> bytearray:
     content = bytearray()
-    for chunk in chunks(path):
+    for chunk in _chunks(path):
         content += chunk
     return content
 
@@ -88,25 +84,24 @@ def read_head(path: Path, size: int = 1 << 16) -> bytes:
 @contextmanager
 def unpacked(path: Path, companions: Sequence[Path] = ()) -> Iterator[Path]:
     """The file itself, or a plain copy if it is compressed, for libraries that need a path."""
-    if not any(map(is_compressed, (path, *companions))):
+    if not any(map(_codec, (path, *companions))):
         yield path
         return
-    with scratch_folder(Path(tempfile.gettempdir())) as folder:
+    with temporary_copy(without_compression(path.name), str(path)) as copy:
         for original in (path, *companions):
-            with (folder / without_compression(original.name)).open("wb") as file:
-                file.writelines(chunks(original))
-        copy = folder / without_compression(path.name)
-        with reported_as(copy, str(path)):
-            yield copy
+            with copy.with_name(without_compression(original.name)).open("wb") as file:
+                file.writelines(_chunks(original))
+        yield copy
 
 
 @contextmanager
-def reported_as(copy: Path, original: str) -> Iterator[None]:
-    """Let errors name the user's file or URL instead of a temporary copy."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(str(error).replace(str(copy), original)) from error
+def temporary_copy(name: str, original: str) -> Iterator[Path]:
+    """A path in a scratch folder. Errors name the user's file or URL instead of it."""
+    with scratch_folder(Path(tempfile.gettempdir())) as folder:
+        try:
+            yield folder / name
+        except InputError as error:
+            raise InputError(str(error).replace(str(folder / name), original)) from error
 
 
 def without_compression(name: str) -> str:

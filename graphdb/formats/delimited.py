@@ -64,9 +64,7 @@ def read_table(
     _check_widths(rows, layout)
 
     def column(index: int) -> Cells:
-        cells = rows.column(index)
-        cells.decode = lambda part: _tidied(text.decode(part))
-        return cells
+        return replace(rows.column(index), decode=lambda part: _tidied(text.decode(part)))
 
     has_header = layout.header is not None
     return InputTable(
@@ -116,9 +114,8 @@ def _check_widths(rows: TextRows, layout: Layout) -> None:
     filled = [index for cells in layout.body for index, cell in enumerate(cells) if cell]
     width = max(named) + 1 if named else min(layout.width, max(filled, default=0) + 1)
     good = rows.width >= width
-    longer = np.flatnonzero(rows.width > max(width, len(layout.names)))
-    if len(longer):
-        skip = max(width, len(layout.names))
+    skip = max(width, len(layout.names))
+    if len(longer := np.flatnonzero(rows.width > skip)):
         extra = rows[longer].cells(skip)
         good[np.repeat(longer, rows.width[longer] - skip)[extra.ends > extra.starts]] = False
     rows.require(good, f"{width} values, as in the {'header' if named else 'other rows'}")

@@ -1,7 +1,6 @@
 """Fetching an http(s) URL into a temporary file."""
 
 import re
-import tempfile
 import urllib.error
 import urllib.request
 from collections.abc import Iterator
@@ -13,9 +12,8 @@ from urllib.parse import quote, unquote, urlsplit, urlunsplit
 
 from ...algorithms.arrays import Progress
 from ...algorithms.errors import InputError
-from ..files import scratch_folder
 from ..reporting import Stage
-from .compression import reported_as
+from .compression import temporary_copy
 
 _TIMEOUT_SECONDS = 60
 _CHUNK = 1 << 18
@@ -41,8 +39,7 @@ def file_name(url: str) -> str:
 @contextmanager
 def downloaded(url: str, stage: Stage) -> Iterator[Path]:
     """The content as a file, which is removed afterwards, whether it arrived whole or not."""
-    with scratch_folder(Path(tempfile.gettempdir())) as folder:
-        path = folder / file_name(url)
+    with temporary_copy(file_name(url), public_url(url)) as path:
         with stage(f"Downloading {path.name}") as progress:
             try:
                 _fetch(url, path, progress)
@@ -55,8 +52,7 @@ def downloaded(url: str, stage: Stage) -> Iterator[Path]:
                 cause = getattr(error, "reason", error)
                 problem = f"the download failed ({cause}). Check the address, and try again."
                 raise InputError.at(public_url(url), problem) from error
-        with reported_as(path, public_url(url)):
-            yield path
+        yield path
 
 
 def _parts(url: str) -> Any:

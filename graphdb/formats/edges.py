@@ -56,6 +56,12 @@ def coordinate_kind(network: Network) -> str | None:
     return None if network.x is None else "geographic" if network.geographic else "planar"
 
 
+def node_values(network: Network, x: str = "x", y: str = "y") -> dict[str, Floats]:
+    """The positions, under these names, and the weights of the nodes, as far as there are any."""
+    named = {x: network.x, y: network.y, "weight": network.node_weight}
+    return {name: values for name, values in named.items() if values is not None}
+
+
 def without_positions(network: Network) -> Network:
     return replace(network, x=None, y=None, coordinate_scale=None, crs=None)
 
@@ -65,10 +71,8 @@ def to_igraph(network: Network, *, directed: bool) -> "igraph.Graph":
     arcs = Links(network.tail, network.head, network.weights)
     links = arcs if directed else lightest_edges(network)
     result = traversal.to_igraph(network.node_count, links.tail, links.head, directed=directed)
-    nodes = dict(source_id=network.ids(), x=network.x, y=network.y, weight=network.node_weight)
-    for name, values in nodes.items():
-        if values is not None:
-            result.vs[name] = values.tolist()
+    for name, values in ({"source_id": network.ids()} | node_values(network)).items():
+        result.vs[name] = values.tolist()
     for metric, values in links.weights.items():
         result.es[metric] = values.tolist()
     if kind := coordinate_kind(network):

@@ -3,7 +3,6 @@
 import hashlib
 import re
 import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
@@ -11,11 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from ...algorithms.errors import InputError
-from ..files import StrPath, scratch_folder
+from ..files import StrPath
 from ..reporting import Stage, silent_stage
 from . import companions
 from .companions import routingkit_prefix, suffix
-from .compression import read_head, reported_as, unpacked
+from .compression import read_head, temporary_copy, unpacked
 from .download import as_url, downloaded, file_name, public_url
 from .options import ReadOptions
 from .registry import FORMATS, imported
@@ -93,7 +92,10 @@ def opened(path: StrPath, options: ReadOptions, stage: Stage = silent_stage) -> 
         else:
             coordinates = companions.coordinate_file(main, format)
         if format == "parquet" and not (options.format or coordinates or options.source_column):
-            format = _parquet_format(main)
+            from .frames import is_geoparquet
+
+            with unpacked(main) as plain:
+                format = "lines" if is_geoparquet(plain) else "parquet"
         url = as_url(path)
         source = public_url(url) if url else str(Path(path).absolute())
         yield Input(main, format, replace(options, coordinates=coordinates), source)
@@ -106,12 +108,10 @@ def _local(path: StrPath, stage: Stage) -> Iterator[Path]:
         with downloaded(url, stage) as copy:
             yield copy
     elif (existing := _existing(Path(path))).is_fifo():
-        with scratch_folder(Path(tempfile.gettempdir())) as folder:
-            copy = folder / existing.name
+        with temporary_copy(existing.name, str(existing)) as copy:
             with existing.open("rb") as pipe, copy.open("wb") as file:
                 shutil.copyfileobj(pipe, file)
-            with reported_as(copy, str(existing)):
-                yield copy
+            yield copy
     else:
         yield existing
 
@@ -159,13 +159,6 @@ def _graph_files(folder: Path) -> list[Path]:
     tables = [path for path in files if companions.suffix(path) in companions.TABLE_SUFFIXES]
     paired = [path for path in tables if companions.coordinate_file(path, "csv")]
     return [path for path in files if path not in tables or path in (paired or tables)]
-
-
-def _parquet_format(path: Path) -> str:
-    from .frames import is_geoparquet
-
-    with unpacked(path) as plain:
-        return "lines" if is_geoparquet(plain) else "parquet"
 
 
 def detect_format(path: Path, encoding: str | None = None) -> str:

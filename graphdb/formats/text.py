@@ -34,11 +34,8 @@ class Text:
     data: bytes | bytearray
     _warned: bool = field(default=False, repr=False)
 
-    def line_at(self, offset: int) -> int:
-        return self.data.count(b"\n", 0, int(offset)) + 1
-
     def error(self, offset: int, problem: str) -> InputError:
-        return InputError.at(self.path, problem, self.line_at(offset))
+        return InputError.at(self.path, problem, self.data.count(b"\n", 0, int(offset)) + 1)
 
     def line(self, offset: int) -> str:
         """The rest of the line at `offset`, to look at or to quote."""

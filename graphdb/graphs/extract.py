@@ -19,6 +19,7 @@ from ...algorithms.traversal import largest_component
 from ..files import StrPath
 from ..formats.companions import shapefile_parts
 from ..formats.compression import read_bytes
+from ..formats.edges import is_mirrored
 from ..network import Network
 from ..operation import Computation, Operation, Resources
 from ..options import About, Options
@@ -269,7 +270,6 @@ def contracted(network: Network) -> Network:
     could not be told otherwise.
     """
     from ...algorithms.geometry.chains import contract_chains
-    from ..formats.edges import is_mirrored
 
     mirrored = is_mirrored(network)
     chains = contract_chains(network.node_count, network.tail, network.head, mirrored=mirrored)

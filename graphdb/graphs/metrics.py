@@ -60,14 +60,9 @@ def add_metric(
     warn_of_rounding(name, network.weights[name])
     with store.transaction():
         _drop_results(store, graph, name)
-        if not network.directed and _differs_by_way(network.weights[name]):
+        if not network.directed and not np.array_equal(*np.split(network.weights[name], 2)):
             store.execute("update graphs set directed = true where graph_id = ?", [graph.graph_id])
         return replace_weights(store, graph, network)
-
-
-def _differs_by_way(weights: Floats) -> bool:
-    along, against = weights.reshape(2, len(weights) // 2)
-    return not np.array_equal(along, against)
 
 
 def read_metric(store: Store, source: Any, network: Network, column: str | None) -> Metric:

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from io import BufferedIOBase
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ from ...reporting import log
 from ..edges import Links, own_links
 from ..options import WriteOptions
 from ..readers.comments import MEMBER
-from .output import Columns, Plan, TextFile, literal, text_file
+from .output import Columns, Lines, Plan, literal, open_packed
 from .tables import description
 from .values import plainest, require_free_names, require_weights
 
@@ -52,8 +53,8 @@ def plan_geojson(network: Network, out: Path, options: WriteOptions) -> Plan:
         properties["oneway"] = np.full(len(links.tail), directed)
         properties |= {metric: plainest(values) for metric, values in links.weights.items()}
         with collection(path, network.geographic, network.crs, {MEMBER: facts}) as file:
-            _write_features(file, properties, *_lines(x, y, links, network.geographic))
-            file.write(",\n" if len(points) and len(links.tail) else "")
+            _features(properties, *_lines(x, y, links, network.geographic)).write(file)
+            file.write(b",\n" if len(points) and len(links.tail) else b"")
             write_points(file, _ends(network, points, points), x[points], y[points])
 
     return {out: write}
@@ -62,13 +63,13 @@ def plan_geojson(network: Network, out: Path, options: WriteOptions) -> Plan:
 @contextmanager
 def collection(
     path: Path, geographic: bool, crs: str | None, members: dict[str, Any]
-) -> Iterator[TextFile]:
+) -> Iterator[BufferedIOBase]:
     """A FeatureCollection, whose features are written in the block."""
-    opening = {"type": "FeatureCollection"} | crs_member(geographic, crs)
-    with text_file(path) as file:
-        file.write(json.dumps(opening | members, ensure_ascii=False)[:-1] + ', "features": [\n')
+    members = {"type": "FeatureCollection"} | crs_member(geographic, crs) | members
+    with open_packed(path) as file:
+        file.write(json.dumps(members, ensure_ascii=False)[:-1].encode() + b', "features": [\n')
         yield file
-        file.write("\n]}\n")
+        file.write(b"\n]}\n")
 
 
 def crs_member(geographic: bool, crs: str | None) -> dict[str, Any]:
@@ -80,8 +81,8 @@ def crs_member(geographic: bool, crs: str | None) -> dict[str, Any]:
     return {"crs": {"type": "name", "properties": {"name": name}}}
 
 
-def write_points(file: TextFile, properties: Columns, x: Floats, y: Floats) -> None:
-    _write_features(file, properties, _template(_POINT), dict(x=x, y=y))
+def write_points(file: BufferedIOBase, properties: Columns, x: Floats, y: Floats) -> None:
+    _features(properties, _template(_POINT), dict(x=x, y=y)).write(file)
 
 
 def _lines(x: Floats, y: Floats, links: Links, geographic: bool) -> tuple[str, Columns]:
@@ -103,7 +104,7 @@ def _template(text: str) -> str:
     return f"concat({', '.join(part if index % 2 else literal(part) for index, part in parts)})"
 
 
-def _write_features(file: TextFile, properties: Columns, geometry: str, given: Columns) -> None:
+def _features(properties: Columns, geometry: str, given: Columns) -> Lines:
     columns, pieces = dict(given), [literal('{"type":"Feature","properties":{')]
     for index, (name, values) in enumerate(properties.items()):
         column = f"p{index}"
@@ -111,7 +112,7 @@ def _write_features(file: TextFile, properties: Columns, geometry: str, given: C
         value = f"to_json({column}::text)" if values.dtype == object else column
         key = "," * bool(index) + json.dumps(name, ensure_ascii=False) + ":"
         pieces += [literal(key), value]
-    file.write_rows([*pieces, literal('},"geometry":'), geometry, "'}'"], columns, between=",\n")
+    return Lines([*pieces, literal('},"geometry":'), geometry, "'}'"], columns, between=",\n")
 
 
 def _ends(network: Network, tail: Ints, head: Ints) -> dict[str, Any]:

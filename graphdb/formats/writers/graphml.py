@@ -11,10 +11,10 @@ import numpy as np
 from ....algorithms.errors import InputError
 from ...network import Network
 from ...storage.store import roadsep_version
-from ..edges import coordinate_kind, own_links
+from ..edges import coordinate_kind, node_values, own_links
 from ..options import WriteOptions
 from ..text import shown
-from .output import Columns, Plan, literal, text_file
+from .output import Columns, Lines, Plan, literal, text_of
 from .values import require_free_names
 
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -30,24 +30,15 @@ def plan_graphml(network: Network, out: Path, options: WriteOptions) -> Plan:
     ids = network.ids()
     if ids.dtype == object:
         ids = np.array(list(map(_escaped, ids)), object)
-    nodes = {"x": network.x, "y": network.y, "weight": network.node_weight}
-    nodes = {name: values for name, values in nodes.items() if values is not None}
-    facts = _facts(network)
+    nodes, facts = node_values(network), _facts(network)
     opening = _OPENING + _keys("graph", "string", facts)
     opening += _keys("node", "double", nodes) + _keys("edge", "double", links.weights)
     opening += f'<graph edgedefault="{"directed" if directed else "undirected"}">\n'
     for index, value in enumerate(facts.values()):
         opening += f'<data key="g{index}">{_escaped(value)}</data>\n'
-
-    def write(path: Path) -> None:
-        with text_file(path) as file:
-            file.write(opening)
-            file.write_rows(*_elements("node", {"id": ids}, nodes))
-            ends = {"source": ids[links.tail], "target": ids[links.head]}
-            file.write_rows(*_elements("edge", ends, links.weights))
-            file.write("</graph>\n</graphml>\n")
-
-    return {out: write}
+    ends = {"source": ids[links.tail], "target": ids[links.head]}
+    elements = _elements("node", {"id": ids}, nodes), _elements("edge", ends, links.weights)
+    return {out: text_of(opening, *elements, "</graph>\n</graphml>\n")}
 
 
 def _facts(network: Network) -> dict[str, str]:
@@ -72,7 +63,7 @@ def _keys(domain: str, kind: str, attributes: dict[str, Any]) -> str:
     )
 
 
-def _elements(tag: str, attributes: Columns, data: Columns) -> tuple[list[str], Columns]:
+def _elements(tag: str, attributes: Columns, data: Columns) -> Lines:
     pieces, columns = [literal(f"<{tag}")], dict(attributes)
     for name in attributes:
         pieces += [literal(f' {name}="'), name, literal('"')]
@@ -82,7 +73,7 @@ def _elements(tag: str, attributes: Columns, data: Columns) -> tuple[list[str], 
         columns[key] = values
         number = f"replace({key}::text, 'inf', 'INF')" if np.isinf(values).any() else key
         pieces += [literal(f'<data key="{key}">'), number, "'</data>'"]
-    return [*pieces, literal(f"</{tag}>\n")], columns
+    return Lines([*pieces, literal(f"</{tag}>\n")], columns)
 
 
 def _escaped(text: str) -> str:

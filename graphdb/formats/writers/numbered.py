@@ -15,7 +15,7 @@ from ...network import Network
 from ...reporting import log
 from ..edges import Links, coordinate_kind, is_mirrored, lightest_edges
 from ..options import WriteOptions
-from .output import NEWLINE, Plan, companion, left_over, text_file
+from .output import NEWLINE, Lines, Plan, companion, left_over, text_of
 from .values import (
     LARGEST_WHOLE,
     has_own_ids,
@@ -44,30 +44,23 @@ def plan_dimacs(network: Network, out: Path, options: WriteOptions) -> Plan:
     tell_left_out(
         "DIMACS", _losses(network, metric) | {"node weights": network.node_weight is not None}
     )
-
-    def write_arcs(path: Path) -> None:
-        with text_file(path) as file:
-            file.write(_comments("c", facts | {"attribution": network.attribution}))
-            file.write(f"p sp {network.node_count} {len(network.tail)}\n")
-            columns = dict(tail=network.tail, head=network.head, weight=weight.astype(np.int64))
-            file.write_rows(
-                ["'a '", "tail + 1", "' '", "head + 1", "' '", "weight", NEWLINE], columns
-            )
-
+    columns = dict(tail=network.tail, head=network.head, weight=weight.astype(np.int64))
+    arcs = text_of(
+        _comments("c", facts | {"attribution": network.attribution}),
+        f"p sp {network.node_count} {len(network.tail)}\n",
+        Lines.of(["'a'", "tail + 1", "head + 1", "weight"], columns),
+    )
     if network.x is None or network.y is None:
-        return {out: write_arcs, **left_over(out, ".co")}
+        return {out: arcs, **left_over(out, ".co")}
     scale = _integer_scale(network, np.concatenate([network.x, network.y]))
     x, y = (np.rint(axis * scale).astype(np.int64) for axis in (network.x, network.y))
     tell_rounding(network, x / scale, y / scale, f"multiples of {1 / scale:g}")
-
-    def write_positions(path: Path) -> None:
-        with text_file(path) as file:
-            file.write(_comments("c", _position_facts(network) | {"scale": f"{scale:.15g}"}))
-            file.write(f"p aux sp co {network.node_count}\n")
-            columns = dict(node=np.arange(network.node_count), x=x, y=y)
-            file.write_rows(["'v '", "node + 1", "' '", "x", "' '", "y", NEWLINE], columns)
-
-    return {out: write_arcs, companion(out, ".co"): write_positions}
+    positions = text_of(
+        _comments("c", _position_facts(network) | {"scale": f"{scale:.15g}"}),
+        f"p aux sp co {network.node_count}\n",
+        Lines.of(["'v'", "node + 1", "x", "y"], dict(node=np.arange(len(x)), x=x, y=y)),
+    )
+    return {out: arcs, companion(out, ".co"): positions}
 
 
 def plan_pace(network: Network, out: Path, options: WriteOptions) -> Plan:
@@ -76,14 +69,10 @@ def plan_pace(network: Network, out: Path, options: WriteOptions) -> Plan:
     u, v = simple_edges(network.node_count, network.tail, network.head)
     others = {"node weights": network.node_weight is not None, "positions": network.x is not None}
     tell_left_out("PACE", _simple_losses(network, len(u)) | _losses(network, None) | others)
-
-    def write(path: Path) -> None:
-        with text_file(path) as file:
-            file.write(_comments("c", {"attribution": network.attribution}))
-            file.write(f"p tw {network.node_count} {len(u)}\n")
-            file.write_rows(["u + 1", "' '", "v + 1", NEWLINE], dict(u=u, v=v))
-
-    return {out: write, **left_over(out, ".co")}
+    header = _comments("c", {"attribution": network.attribution})
+    header += f"p tw {network.node_count} {len(u)}\n"
+    edges = Lines.of(["u + 1", "v + 1"], dict(u=u, v=v))
+    return {out: text_of(header, edges), **left_over(out, ".co")}
 
 
 def _comments(marker: str, facts: dict[str, str | None]) -> str:
@@ -146,29 +135,14 @@ def plan_metis(network: Network, out: Path, options: WriteOptions) -> Plan:
     tell_left_out("METIS", _simple_losses(network, len(edges.tail)) | _losses(network, metric))
     facts = _metric_facts(network, metric) | _position_facts(network)
     fmt = {(True, False): " 1", (False, True): " 10", (True, True): " 11"}
-    header = f"{network.node_count} {len(edges.tail)}"
+    header = _comments("%", facts | {"attribution": network.attribution})
+    header += f"{network.node_count} {len(edges.tail)}"
     header += fmt.get((metric is not None, node_weight is not None), "")
-
-    def write_graph(path: Path) -> None:
-        columns = _entries(network.node_count, edges, metric, node_weight)
-        weighted = [] if metric is None else ["if(head < 0, '', ' ' || weight)"]
-        own = "''" if node_weight is None else "weight::text"
-        gap = "if(first, '', ' ')" if node_weight is None else "' '"
-        entry = f"if(head < 0, {NEWLINE} || {own}, {gap} || (head + 1))"
-        with text_file(path) as file:
-            file.write(_comments("%", facts | {"attribution": network.attribution}) + header)
-            file.write_rows([entry, *weighted], columns)
-            file.write("\n")
-
+    graph = text_of(header, _adjacency(network.node_count, edges, metric, node_weight), "\n")
     if network.x is None or network.y is None or network.node_count == 0:
-        return {out: write_graph, **left_over(out, ".xyz")}
-    positions = dict(x=plainest(network.x), y=plainest(network.y))
-
-    def write_positions(path: Path) -> None:
-        with text_file(path) as file:
-            file.write_rows(["x", "' '", "y", "' 0'", NEWLINE], positions)
-
-    return {out: write_graph, companion(out, ".xyz"): write_positions}
+        return {out: graph, **left_over(out, ".xyz")}
+    positions = Lines.of(["x", "y", "'0'"], dict(x=plainest(network.x), y=plainest(network.y)))
+    return {out: graph, companion(out, ".xyz"): text_of(positions)}
 
 
 def _edge_metric(network: Network, edges: Links, options: WriteOptions) -> str | None:
@@ -208,14 +182,15 @@ def _node_weights(network: Network) -> Ints | None:
     return network.node_weight.astype(np.int64)
 
 
-def _entries(
-    node_count: int, edges: Links, metric: str | None, node_weight: Ints | None
-) -> dict[str, Ints]:
+def _adjacency(count: int, edges: Links, metric: str | None, node_weight: Ints | None) -> Lines:
     """For each node, one entry with head -1 that opens its line, then one for each neighbour."""
-    tail = np.concatenate([np.arange(node_count, dtype=np.int32), edges.head, edges.tail])
+    tail = np.concatenate([np.arange(count, dtype=np.int32), edges.head, edges.tail])
     in_order = np.argsort(tail, kind="stable")
-    head = np.concatenate([np.full(node_count, -1, np.int32), edges.tail, edges.head])[in_order]
-    own = np.zeros(node_count, np.int64) if node_weight is None else node_weight
+    head = np.concatenate([np.full(count, -1, np.int32), edges.tail, edges.head])[in_order]
+    own = np.zeros(count, np.int64) if node_weight is None else node_weight
     edge = np.zeros(len(edges.tail)) if metric is None else edges.weights[metric]
     weight = np.concatenate([own, *[edge.astype(np.int64)] * 2])[in_order]
-    return dict(head=head, weight=weight, first=np.roll(head, 1) < 0)
+    opening, gap = ("''", "if(first, '', ' ')") if node_weight is None else ("weight::text", "' '")
+    entry = f"if(head < 0, {NEWLINE} || {opening}, {gap} || (head + 1))"
+    weighted = [] if metric is None else ["if(head < 0, '', ' ' || weight)"]
+    return Lines([entry, *weighted], dict(head=head, weight=weight, first=np.roll(head, 1) < 0))

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from io import BufferedIOBase
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import duckdb
 import numpy as np
@@ -19,7 +19,7 @@ from ...files import atomic_files, check_target
 from ...network import Network
 from ...reporting import log
 from ...storage.connection import Connection, open_duckdb
-from ..companions import GRAPH_SUFFIXES, coordinate_file, suffix
+from ..companions import coordinate_file, stem, suffix
 from ..compression import without_compression
 from ..options import WriteOptions
 from ..registry import FORMATS, WRITERS, Writer, imported
@@ -53,9 +53,7 @@ def _carry_out(plan: Plan, *, replace: bool) -> list[Path]:
 
 def companion(path: Path, ending: str) -> Path:
     """The file beside `path` with another ending, compressed if `path` is."""
-    plain = without_compression(path.name)
-    stem = Path(plain).stem if suffix(path) in GRAPH_SUFFIXES else plain
-    return path.with_name(stem + ending + path.name[len(plain) :])
+    return path.with_name(stem(path) + ending + path.name[len(without_compression(path.name)) :])
 
 
 def left_over(path: Path, ending: str) -> Plan:
@@ -63,34 +61,48 @@ def left_over(path: Path, ending: str) -> Plan:
     return {companion(path, ending): None} if path.exists() else {}
 
 
-class TextFile:
-    """UTF-8 text, compressed if the name says so."""
+class Lines(NamedTuple):
+    """Text for each row, joined from `pieces`: SQL expressions of the columns, and `literal`s."""
 
-    def __init__(self, stream: BufferedIOBase) -> None:
-        self._stream = stream
+    pieces: list[str]
+    columns: Columns
+    between: str = ""
 
-    def write(self, text: str) -> None:
-        self._stream.write(text.encode())
+    @classmethod
+    def of(cls, fields: list[str], columns: Columns, separator: str = " ") -> "Lines":
+        """A line for each row, with the separator between its fields."""
+        return cls([f", {literal(separator)}, ".join(fields), NEWLINE], columns)
 
-    def write_rows(self, pieces: list[str], columns: Columns, between: str = "") -> None:
-        """For each row, join `pieces`: SQL expressions of the columns, and `literal` text."""
-        query = (
-            f"select encode(string_agg(concat({', '.join(pieces)}), {literal(between)})) from part"
-        )
-        frame = to_frame(columns)
+    def write(self, file: BufferedIOBase) -> None:
+        row = f"concat({', '.join(self.pieces)})"
+        query = f"select encode(string_agg({row}, {literal(self.between)})) from part"
+        frame = to_frame(self.columns)
         with scratch_connection() as connection:
             # One thread keeps the rows in order.
             connection.execute("set threads = 1")
             for start in range(0, len(frame), _ROWS):
                 connection.register("part", frame[start : start + _ROWS])
-                self.write(between if start else "")
-                self._stream.write(connection.execute(query).fetchall()[0][0])
+                file.write(self.between.encode() if start else b"")
+                file.write(connection.execute(query).fetchall()[0][0])
 
 
-@contextmanager
-def text_file(path: Path) -> Iterator[TextFile]:
-    with _COMPRESSORS.get(path.suffix.lower(), Path.open)(path, "wb") as stream:
-        yield TextFile(stream)
+def open_packed(path: Path) -> BufferedIOBase:
+    """A file to write, compressed if the name says so."""
+    return _COMPRESSORS.get(path.suffix.lower(), Path.open)(path, "wb")
+
+
+def text_of(*parts: str | Lines) -> Callable[[Path], None]:
+    """The function that writes these parts as UTF-8."""
+
+    def write(path: Path) -> None:
+        with open_packed(path) as file:
+            for part in parts:
+                if isinstance(part, str):
+                    file.write(part.encode())
+                else:
+                    part.write(file)
+
+    return write
 
 
 def literal(text: str) -> str:
@@ -99,9 +111,9 @@ def literal(text: str) -> str:
 
 
 def to_frame(columns: Columns) -> pd.DataFrame:
-    arrays = {name: np.ascontiguousarray(values) for name, values in columns.items()}
     series = {
-        name: pd.Series(values, dtype=values.dtype, copy=False) for name, values in arrays.items()
+        name: pd.Series(np.ascontiguousarray(values), dtype=values.dtype, copy=False)
+        for name, values in columns.items()
     }
     return pd.DataFrame(series, copy=False)
 

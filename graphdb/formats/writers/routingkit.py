@@ -1,6 +1,7 @@
 """RoutingKit's folders: one file of raw little-endian 32-bit values for each vector."""
 
 import re
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -36,12 +37,9 @@ def plan_routingkit(network: Network, out: Path, options: WriteOptions) -> Plan:
     lost = {"node weights": network.node_weight is not None}
     tell_left_out("RoutingKit", lost | {"source ids (nodes count from 0)": has_own_ids(network, 0)})
 
-    plan: Plan = {
-        out / name: None for name in (*_POSITIONS, *(() if same_graph else _USUAL_METRICS))
-    }
-    for name, values in vectors.items():
-        plan.pop(out / name, None)
-        plan[out / name] = lambda path, values=values: _write(path, values)
+    stale = (*_POSITIONS, *(() if same_graph else _USUAL_METRICS))
+    plan: Plan = {out / name: None for name in stale if name not in vectors}
+    plan |= {out / name: partial(_write, values) for name, values in vectors.items()}
     if not same_graph and (out / "first_out").exists():
         _refuse_leftovers(out, plan)
         for order in sorted(out.glob("*order*")):
@@ -84,7 +82,7 @@ def _file_name(metric: str, taken: list[str]) -> str:
     return name
 
 
-def _write(path: Path, values: NDArray[Any]) -> None:
+def _write(values: NDArray[Any], path: Path) -> None:
     path.write_bytes(values.data)
 
 

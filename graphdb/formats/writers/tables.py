@@ -1,6 +1,7 @@
 """A table of arcs and one of nodes, as CSV or Parquet."""
 
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -10,19 +11,10 @@ from ....algorithms.errors import InputError
 from ...network import Network
 from ...storage.queries import quoted
 from ..compression import without_compression
-from ..edges import coordinate_kind, own_links
+from ..edges import coordinate_kind, node_values, own_links
 from ..options import WriteOptions
 from ..readers.degrees import look_like_degrees
-from .output import (
-    NEWLINE,
-    Columns,
-    Plan,
-    companion,
-    literal,
-    scratch_connection,
-    text_file,
-    to_frame,
-)
+from .output import Columns, Lines, Plan, companion, literal, scratch_connection, text_of, to_frame
 from .values import plainest, require_free_names
 
 _QUOTED = """'"' || replace({}, '"', '""') || '"'"""
@@ -30,10 +22,7 @@ _QUOTED = """'"' || replace({}, '"', '""') || '"'"""
 
 def plan_csv(network: Network, out: Path, options: WriteOptions) -> Plan:
     arcs, nodes = _tables(network, "CSV")
-    return {
-        out: lambda path: _write_csv(path, arcs),
-        companion(out, ".nodes.csv"): lambda path: _write_csv(path, nodes),
-    }
+    return {out: _csv(arcs), companion(out, ".nodes.csv"): _csv(nodes)}
 
 
 def plan_parquet(network: Network, out: Path, options: WriteOptions) -> Plan:
@@ -66,9 +55,7 @@ def _tables(network: Network, format: str) -> tuple[Columns, Columns]:
     arcs = {"tail": ids[links.tail], "head": ids[links.head], **links.weights}
     if not directed:
         arcs["directed"] = np.zeros(len(links.tail), np.bool_)
-    x, y = _axis_names(network)
-    nodes = {"id": ids, x: network.x, y: network.y, "weight": network.node_weight}
-    return arcs, {name: values for name, values in nodes.items() if values is not None}
+    return arcs, {"id": ids} | node_values(network, *_axis_names(network))
 
 
 def _axis_names(network: Network) -> tuple[str, str]:
@@ -80,15 +67,13 @@ def _axis_names(network: Network) -> tuple[str, str]:
     return ("easting", "northing") if unclear else ("x", "y")
 
 
-def _write_csv(path: Path, table: Columns) -> None:
-    columns, pieces = {}, []
-    for index, values in enumerate(table.values()):
-        columns[f"c{index}"] = plainest(values) if values.dtype.kind == "f" else values
-        pieces += [(_QUOTED if values.dtype == object else "{}").format(f"c{index}"), "','"]
+def _csv(table: Columns) -> Callable[[Path], None]:
+    columns = {
+        f"c{i}": plainest(c) if c.dtype.kind == "f" else c for i, c in enumerate(table.values())
+    }
+    fields = [_QUOTED.format(key) if c.dtype == object else key for key, c in columns.items()]
     names = (name if name.isidentifier() else quoted(name) for name in table)
-    with text_file(path) as file:
-        file.write(",".join(names) + "\n")
-        file.write_rows([*pieces[:-1], NEWLINE], columns)
+    return text_of(",".join(names) + "\n", Lines.of(fields, columns, ","))
 
 
 def _write_parquet(path: Path, table: Columns, facts: str) -> None:
