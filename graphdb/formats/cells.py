@@ -256,11 +256,16 @@ class TextRows:
         return self._cells(skip, np.maximum(self.width - skip, 0).astype(np.int32))
 
     def _cells(self, skip: int, take: Ints) -> Cells:
-        data, count = _bytes(self.text), int(take.sum(dtype=np.int64))
+        text, data, count = self.text, _bytes(self.text), int(take.sum(dtype=np.int64))
         starts, ends = np.empty(count, np.int64), np.empty(count, np.int64)
         find_cells(data, self.delimiter, np.ascontiguousarray(self.start), skip, take, starts, ends)
         return Cells(
-            data, starts, ends, _locator(self.text, starts), self.notation, self.text.decode
+            data,
+            starts,
+            ends,
+            lambda row, why: text.error(starts[row], why),
+            self.notation,
+            text.decode,
         )
 
 
@@ -273,10 +278,6 @@ def every(cells: Cells, chosen: Any) -> Cells:
         ends=cells.ends[index],
         error=lambda row, problem: cells.error(int(index[row]), problem),
     )
-
-
-def _locator(text: Text, offsets: Ints) -> Locate:
-    return lambda row, problem: text.error(offsets[row], problem)
 
 
 def _bytes(text: Text) -> Ints:

@@ -56,9 +56,11 @@ def coordinate_kind(network: Network) -> str | None:
     return None if network.x is None else "geographic" if network.geographic else "planar"
 
 
-def node_values(network: Network, x: str = "x", y: str = "y") -> dict[str, Floats]:
-    """The positions, under these names, and the weights of the nodes, as far as there are any."""
-    named = {x: network.x, y: network.y, "weight": network.node_weight}
+def node_values(
+    network: Network, x: str = "x", y: str = "y", weight: str = "weight"
+) -> dict[str, Floats]:
+    """The positions and weights of the nodes under these names, as far as there are any."""
+    named = {x: network.x, y: network.y, weight: network.node_weight}
     return {name: values for name, values in named.items() if values is not None}
 
 

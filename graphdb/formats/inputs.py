@@ -121,7 +121,7 @@ def _existing(path: Path) -> Path:
     if path.is_file() or path.is_dir() or path.is_fifo():
         return path
     for first_out in companions.routingkit_graphs(path.parent):
-        prefix = companions.routingkit_prefix(first_out) or ""
+        prefix = routingkit_prefix(first_out) or ""
         if prefix and prefix.rstrip("_.-") == path.name.rstrip("_.-"):
             return first_out
     raise InputError.at(path, "there is no such file or folder. Check the path.")
@@ -152,11 +152,11 @@ def _graph_files(folder: Path) -> list[Path]:
     files = [
         path
         for path in companions.files_in(folder)
-        if companions.suffix(path) in companions.GRAPH_SUFFIXES
+        if suffix(path) in companions.GRAPH_SUFFIXES
         and not any(word in path.name.lower() for word in _NOT_EDGES)
         and not (companions.dimacs_metric(path) == "travel_time" and companions.dimacs_parts(path))
     ]
-    tables = [path for path in files if companions.suffix(path) in companions.TABLE_SUFFIXES]
+    tables = [path for path in files if suffix(path) in companions.TABLE_SUFFIXES]
     paired = [path for path in tables if companions.coordinate_file(path, "csv")]
     return [path for path in files if path not in tables or path in (paired or tables)]
 
@@ -203,10 +203,8 @@ def _text_format(path: Path, opening: str) -> str:
         raise InputError.at(
             path, "this file holds no arcs. Give the .gr file; its .co file is found beside it."
         )
-    for format in FORMATS.values():
-        if suffix(path) in format.telling_suffixes:
-            return format.name
-    return "metis" if _is_metis(opening) else "csv"
+    told = next((f.name for f in FORMATS.values() if suffix(path) in f.telling_suffixes), None)
+    return told or ("metis" if _is_metis(opening) else "csv")
 
 
 def _xml_format(path: Path, start: str) -> str | None:

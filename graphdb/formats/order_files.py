@@ -29,8 +29,10 @@ def write_order(path: Path, order: Ints, ids: NDArray[Any] | None) -> None:
             return
         for start in range(0, len(order), _LINES_AT_ONCE):
             labels = ids[order[start : start + _LINES_AT_ONCE]].tolist()
-            if ids.dtype == object:
-                _check_labels(labels)
+            for label in labels if ids.dtype == object else ():
+                if label != label.strip() or len(label.splitlines()) != 1:
+                    problem = f"The id {label!r} cannot stand alone on a line."
+                    raise InputError(f'{problem} Use `format="routingkit"`.')
             file.write(("\n".join(map(str, labels)) + "\n").encode())
 
 
@@ -131,11 +133,3 @@ def _numbers(entries: list[str]) -> Ints | None:
         if np.all((abs(values) < 2**53) & (values == np.floor(values))):
             return values.astype(np.int64)
     return None
-
-
-def _check_labels(labels: list[str]) -> None:
-    for label in labels:
-        if label != label.strip() or len(label.splitlines()) != 1:
-            raise InputError(
-                f'The id {label!r} cannot stand alone on a line. Use `format="routingkit"`.'
-            )

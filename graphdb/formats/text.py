@@ -43,7 +43,7 @@ class Text:
 
     def string(self) -> str:
         """The whole content."""
-        return self.decode(self.data).replace("\r\n", "\n")
+        return self.decode(self.data)
 
     def decode(self, part: bytes | bytearray) -> str:
         """Some of the content, to be kept. A guess at its code page is announced."""

@@ -19,7 +19,7 @@ from ...algorithms.traversal import largest_component
 from ..files import StrPath
 from ..formats.companions import shapefile_parts
 from ..formats.compression import read_bytes
-from ..formats.edges import is_mirrored
+from ..formats.edges import is_mirrored, node_values
 from ..network import Network
 from ..operation import Computation, Operation, Resources
 from ..options import About, Options
@@ -303,8 +303,5 @@ def _implied(network: Network) -> tuple[dict[str, Any], dict[str, str]]:
 
 
 def _node_fields(network: Network, nodes: Ints) -> dict[str, Any]:
-    fields = dict(
-        x=network.x, y=network.y, source_id=network.ids(), node_weight=network.node_weight
-    )
-    chosen = {name: None if values is None else values[nodes] for name, values in fields.items()}
-    return chosen | {"node_count": len(nodes)}
+    fields = {"source_id": network.ids()} | node_values(network, weight="node_weight")
+    return {name: values[nodes] for name, values in fields.items()} | {"node_count": len(nodes)}

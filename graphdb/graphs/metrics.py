@@ -60,7 +60,7 @@ def add_metric(
     warn_of_rounding(name, network.weights[name])
     with store.transaction():
         _drop_results(store, graph, name)
-        if not network.directed and not np.array_equal(*np.split(network.weights[name], 2)):
+        if not network.directed and np.not_equal(*np.split(network.weights[name], 2)).any():
             store.execute("update graphs set directed = true where graph_id = ?", [graph.graph_id])
         return replace_weights(store, graph, network)
 

@@ -161,18 +161,16 @@ def write_network(
 @contextmanager
 def _folder(path: Path) -> Iterator[None]:
     """Make the folder if it is missing, and take it away again if nothing gets written."""
-    if path.is_dir():
-        yield
-        return
-    if path.exists():
+    missing = not path.is_dir()
+    if missing and path.exists():
         raise RoadsepError(f"{path} is a file, and RoutingKit's vectors need a folder. Name one.")
     try:
-        path.mkdir()
+        path.mkdir(exist_ok=True)
     except OSError as error:
         raise RoadsepError(f"Cannot create the folder {path}: {error.strerror}.") from error
     try:
         yield
-    except BaseException:
-        with suppress(OSError):
-            path.rmdir()
-        raise
+    finally:
+        if missing:
+            with suppress(OSError):  # A folder that was filled stays.
+                path.rmdir()

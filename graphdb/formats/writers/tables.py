@@ -68,9 +68,7 @@ def _axis_names(network: Network) -> tuple[str, str]:
 
 
 def _csv(table: Columns) -> Callable[[Path], None]:
-    columns = {
-        f"c{i}": plainest(c) if c.dtype.kind == "f" else c for i, c in enumerate(table.values())
-    }
+    columns = {key: plainest(c) if c.dtype.kind == "f" else c for key, c in _keyed(table).items()}
     fields = [_QUOTED.format(key) if c.dtype == object else key for key, c in columns.items()]
     names = (name if name.isidentifier() else quoted(name) for name in table)
     return text_of(",".join(names) + "\n", Lines.of(fields, columns, ","))
@@ -78,11 +76,16 @@ def _csv(table: Columns) -> Callable[[Path], None]:
 
 def _write_parquet(path: Path, table: Columns, facts: str) -> None:
     select = ", ".join(
-        f"c{index}{'::text' if values.dtype == object else ''} as {quoted(name)}"
-        for index, (name, values) in enumerate(table.items())
+        f"{key}{'::text' if values.dtype == object else ''} as {quoted(name)}"
+        for name, (key, values) in zip(table, _keyed(table).items(), strict=True)
     )
     settings = f"format parquet, compression zstd, kv_metadata {{roadsep: {literal(facts)}}}"
     with scratch_connection() as connection:
-        connection.register("part", to_frame({f"c{i}": c for i, c in enumerate(table.values())}))
+        connection.register("part", to_frame(_keyed(table)))
         query = f"copy (select {select} from part) to ? ({settings})"
         connection.execute(query, [str(path.absolute())])
+
+
+def _keyed(table: Columns) -> Columns:
+    """The columns under names that need no quoting in SQL."""
+    return {f"c{index}": values for index, values in enumerate(table.values())}
