@@ -163,7 +163,7 @@ def test_bad_requests_store_nothing(grid, polygons):
     refused("The graph is in degrees", bbox=(0, 0, 5e5, 5e6))
     refused("The graph spans 0,0,5,5", bbox=(7, 7, 8, 8))
     refused("needs positions", graph="bare", bbox=(0, 0, 1, 1))
-    refused("needs another --name", name="g", largest_component=True, replace=True)
+    refused("needs another `name`", name="g", largest_component=True, replace=True)
     refused("no such file", polygon="missing.geojson")
     refused("holds no polygon", polygon=polygons(line((0, 0), (1, 1))))
     refused("Reproject", polygon=polygons(area(0, 0, 1, 1), crs="EPSG:3857"))
