@@ -9,7 +9,7 @@ import numpy as np
 from ... import sql
 from ...algorithms.arrays import Ints
 from ...algorithms.elimination.audit_hierarchy import hierarchy_problems
-from ...algorithms.elimination.audit_tree import Columns, tree_problems
+from ...algorithms.elimination.audit_tree import tree_problems
 from ..storage.records import GraphRecord, OrderRecord, orders_of
 from ..storage.store import Store
 from .operations import checksum
@@ -41,15 +41,9 @@ def _order_problems(store: Store, order: OrderRecord, n: int, u: Ints, v: Ints) 
     if faults := list(tree_problems(u, v, tree)):
         yield from faults
         return
-    yield from _piece_problems(store, order, u, v, tree)
-
-
-def _piece_problems(
-    store: Store, order: OrderRecord, u: Ints, v: Ints, tree: Columns
-) -> Iterator[str]:
     pieces = store.columns(sql.query("orders/audit_pieces"), [order.order_id])
     members = store.columns(_MEMBERS, [order.order_id])
-    if not _is_numbered(members["node"], len(tree["rank"])):
+    if not _is_numbered(members["node"], n):
         yield "separator_nodes does not have one row for each node"
     elif not _is_numbered(pieces["separator_id"], len(pieces["level"])):
         yield "the pieces are not numbered once each from 0"

@@ -36,7 +36,7 @@ class Ordering(NamedTuple):
     options: OrderOptions
 
     def __call__(self, resources: Resources) -> Ordered:
-        return compute_order(*self, threads=resources.threads, stage=resources.stage)
+        return compute_order(*self, *resources)
 
     def spread(self, run: Callable[..., list[Any]], slots: int, threads: int) -> Ordered:
         """The same order: `threads` cut the top levels, and `run` has `slots` do the rest."""
@@ -52,7 +52,6 @@ class Ordering(NamedTuple):
 def compute_order(
     source: GraphInput,
     options: OrderOptions,
-    *,
     threads: int | None = None,
     stage: Stage = silent_stage,
 ) -> Ordered:

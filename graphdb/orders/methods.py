@@ -123,7 +123,7 @@ def _planar(name: PlanarMethod, *, seeks_cycle: bool = True) -> Method:
     return Method(order, options=options, planar=True)
 
 
-def custom(function: Callable[..., Any]) -> Method:
+def _custom(function: Callable[..., Any]) -> Method:
     """Nested dissection by a user's function, which takes a piece and returns its separator."""
 
     def order(source: GraphInput, **how: Any) -> Ints:
@@ -148,7 +148,7 @@ METHODS: dict[str, Method] = {
 
 
 def method_of(method: str | Callable[..., Any]) -> Method:
-    return custom(method) if callable(method) else METHODS[method]
+    return _custom(method) if callable(method) else METHODS[method]
 
 
 def methods_by_option() -> dict[str, list[str]]:

@@ -91,11 +91,6 @@ class Order(_NewOrder):
 
     options: OrderOptions
 
-    @property
-    def spreads(self) -> bool:
-        """Whether this one order can keep many workers busy; see `Ordering.spread`."""
-        return method_of(self.options.method).split is not None
-
     def find(self, store: Store) -> OrderRecord | None:
         """The newest order with these options, whatever its name."""
         # Two functions of one name need not do the same.

@@ -111,26 +111,19 @@ def carried_separation(
     origins: Origins, graph: Graph, side: Ints, skip_uncut: bool, resources: Resources
 ) -> Carried:
     with resources.stage("Carrying the separation over"):
-        node, tested = _added_nodes(origins, graph, side, skip_uncut)
+        cut = in_cut_component(graph, side)
+        own = carry_separation(origins, side, cut)
+        node = own if skip_uncut or cut.all() else carry_separation(origins, side)
+        if cut.any() and len(node) > len(own):
+            log.warning(
+                "Components that the separator does not cut account for "
+                f"{len(node) - len(own):,} of the {len(node):,} nodes added. "
+                "To leave them out, pass `skip_uncut=True` `replace=True`."
+            )
+    tested = np.count_nonzero(cut) if skip_uncut else graph.node_count
     size = np.count_nonzero(side == SEPARATOR)
     row = {"separator_id": 0, "level": 0, "subgraph_size": tested, "separator_size": size}
     return Carried({name: np.array([n]) for name, n in row.items()}, np.zeros_like(node), node)
-
-
-def _added_nodes(origins: Origins, graph: Graph, side: Ints, skip_uncut: bool) -> tuple[Ints, int]:
-    """The nodes to add, and the number of original nodes that were tested."""
-    cut = in_cut_component(graph, side)
-    own = carry_separation(origins, side, cut)
-    if skip_uncut or cut.all():
-        return own, int(np.count_nonzero(cut))
-    node = carry_separation(origins, side)
-    if cut.any() and len(node) > len(own):
-        log.warning(
-            "Components that the separator does not cut account for "
-            f"{len(node) - len(own):,} of the {len(node):,} nodes added. "
-            "To leave them out, pass `skip_uncut=True` `replace=True`."
-        )
-    return node, graph.node_count
 
 
 def _planar_network(network: Network, u: Ints, v: Ints, result: Planarization) -> Network:

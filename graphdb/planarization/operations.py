@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ... import sql
 from ...algorithms.arrays import Flags, Ints
 from ...algorithms.errors import DatabaseError, InputError
 from ...algorithms.planarization.paths import Origins
@@ -95,18 +96,12 @@ class _Carrying(Operation["Carried", int]):
 
     def save(self, store: Store, result: "Carried") -> int:
         old, columns = self._replaced(store), self._columns()
+        parameters = {key: value for key, value in columns.items() if not key.endswith("_id")}
+        row = {"graph_id": self.planar.graph_id, **columns, "parameters": parameters}
         ids = result.separators["separator_id"]
         added_size = np.bincount(result.piece, minlength=ids.max() + 1)[ids]
         with store.transaction():
-            carry_id = store.insert_artifact(
-                "carries",
-                "carry_id",
-                graph_id=self.planar.graph_id,
-                **columns,
-                parameters={
-                    key: value for key, value in columns.items() if not key.endswith("_id")
-                },
-            )
+            carry_id = store.insert_artifact("carries", "carry_id", **row)
             if old:
                 cascade.delete(store, "carries", old)
             store.insert(
@@ -232,23 +227,12 @@ def load_hierarchy(
     """All pieces, the rows of `separators` that are carried, and which pieces are among them."""
     from ...algorithms.planarization.carry import Pieces
 
-    home = store.columns(
-        "select separator_id as home from separator_nodes where order_id = ? order by node",
-        [order_id],
-    )
-    by_piece = store.columns(
-        "select coalesce(parent_id, -1) as parent, level, subgraph_size as size "
-        "from separators where order_id = ? order by separator_id",
-        [order_id],
-    )
-    separators = store.columns(
-        "select separator_id, level, subgraph_size, separator_size from separators "
-        "where order_id = ? and not is_leaf and subgraph_size >= ? order by separator_id",
-        [order_id, min_size],
-    )
-    chosen = np.zeros(len(by_piece["parent"]), np.bool_)
-    chosen[separators["separator_id"]] = True
-    return Pieces(**home, **by_piece), separators, chosen
+    query = "select separator_id from separator_nodes where order_id = ? order by node"
+    home = store.columns(query, [order_id])["separator_id"]
+    rows = store.columns(sql.query("planarization/pieces"), [min_size, order_id])
+    parent, chosen = rows.pop("parent"), rows.pop("chosen")
+    pieces = Pieces(home=home, parent=parent, level=rows["level"], size=rows["subgraph_size"])
+    return pieces, {name: column[chosen] for name, column in rows.items()}, chosen
 
 
 def _is_planar_of(graph: GraphRecord, original: GraphRecord) -> bool:

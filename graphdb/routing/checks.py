@@ -13,11 +13,6 @@ from .operations import RouteSampleRecord, checksum, samples_of
 
 _DIJKSTRA_QUERIES = 20
 
-_COUNTS = """
-select
-    (select count(*) from supergraphs where order_id = $order),
-    (select count(*) from supergraph_arcs where order_id = $order)
-"""
 _QUERIES = (
     "select * exclude route_sample_id from route_queries where route_sample_id = ? order by query"
 )
@@ -33,7 +28,10 @@ def problems(store: Store, graph: GraphRecord) -> Iterator[str]:
 
 
 def _supergraph_problems(store: Store, order: OrderRecord) -> Iterator[str]:
-    [(supergraphs, arcs)] = store.rows(_COUNTS, {"order": order.order_id})
+    supergraphs, arcs = (
+        store.value(f"select count(*) from {table} where order_id = ?", [order.order_id])
+        for table in ("supergraphs", "supergraph_arcs")
+    )
     if supergraphs == 1:
         [counts] = store.records(sql.query("routing/supergraph_faults"), {"order": order.order_id})
         for fault, count in counts.items():
@@ -57,16 +55,16 @@ def _sample_problems(store: Store, graph: GraphRecord, sample: RouteSampleRecord
 def _search_space_problems(
     store: Store, graph: GraphRecord, sample: RouteSampleRecord, queries: dict[str, Any]
 ) -> Iterator[str]:
-    from ...algorithms.cch.sample import sum_to_root
-
     tree = store.columns(
         sql.query("routing/tree"), {"count": graph.node_count, "order": sample.order_id}
     )
+    # Each round doubles the part of the path to the root whose arcs are summed.
+    above, arcs = np.append(tree["parent"], graph.node_count), np.append(tree["up_degree"], [0])
+    for _ in range(int(tree["depth"].max()).bit_length()):
+        above, arcs = above[above], arcs + arcs[above]
     for side, nodes in (("forward", queries["source"]), ("backward", queries["target"])):
-        arcs = sum_to_root(tree["parent"], tree["up_degree"], nodes)
-        wrong = (queries[f"{side}_nodes"] != tree["depth"][nodes]) | (
-            queries[f"{side}_arcs"] != arcs
-        )
+        wrong = queries[f"{side}_nodes"] != tree["depth"][nodes]
+        wrong |= queries[f"{side}_arcs"] != arcs[nodes]
         if wrong.any():
             yield f"{wrong.sum():,} {side} search spaces differ from the elimination tree's"
 

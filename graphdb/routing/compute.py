@@ -1,8 +1,7 @@
 """From a request to its routes, and from an order to a sample of queries."""
 
 import os
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from ..memory import require_memory
 from ..operation import Resources
 from ..reporting import log
 from .options import SampleOptions
-from .place_files import read_pairs, read_places
+from .place_files import PAIR_COLUMNS, pair_nodes, read_id_table, read_places
 from .places import Places, as_position
 from .router import Router
 from .routes import Routes
@@ -22,8 +21,7 @@ from .routes import Routes
 _BYTES_PER_ROW = 64
 
 
-@dataclass(frozen=True)
-class Request:
+class Request(NamedTuple):
     """Nodes to route between: pair by pair, or as a matrix from each source to each target."""
 
     sources: Ints
@@ -106,7 +104,7 @@ def _side(places: Places, end: str, one: Any, many: Any) -> Ints:
 
 def _pairs(places: Places, pairs: Any) -> tuple[Ints, Ints]:
     if isinstance(pairs, str | os.PathLike):
-        return read_pairs(pairs, places)
+        return pair_nodes(read_id_table(pairs, PAIR_COLUMNS, places), places)
     try:
         if hasattr(pairs, "columns"):
             sources, targets = pairs["source"], pairs["target"]

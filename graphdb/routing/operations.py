@@ -22,7 +22,6 @@ from .options import HOPS, RouterOptions, SampleOptions
 from .places import Places
 
 if TYPE_CHECKING:
-    from ...algorithms.cch.fill import ChordalEdges
     from ...algorithms.cch.metric import Topology
     from ...algorithms.cch.sample import Sample
     from .router import Router
@@ -102,14 +101,9 @@ class SampleRoutes(Operation["Sample", RouteSampleRecord]):
         row["batch_seconds"] = result.batch_seconds
         columns = {"query": np.arange(self.options.queries), **result.queries._asdict()}
         columns["distance"] = np.where(np.isinf(columns["distance"]), np.nan, columns["distance"])
+        row |= {"order_id": self.order.order_id, "checksum": checksum(row, columns)}
         with store.transaction():
-            identifier = store.insert_artifact(
-                "route_samples",
-                "route_sample_id",
-                order_id=self.order.order_id,
-                checksum=checksum(row, columns),
-                **row,
-            )
+            identifier = store.insert_artifact("route_samples", "route_sample_id", **row)
             if old is not None:
                 cascade.delete(store, "route_samples", [old.route_sample_id])
             store.insert("route_queries", route_sample_id=identifier, **columns)
@@ -135,10 +129,9 @@ class SampleRoutes(Operation["Sample", RouteSampleRecord]):
 
 
 def samples_of(store: Store, order: OrderRecord) -> list[RouteSampleRecord]:
-    query = "from route_samples where order_id = ? order by route_sample_id"
-    names = [field.name for field in fields(RouteSampleRecord)]
-    rows = store.records(query, [order.order_id])
-    return [RouteSampleRecord(*(row[name] for name in names)) for row in rows]
+    names = ", ".join(field.name for field in fields(RouteSampleRecord))
+    query = f"select {names} from route_samples where order_id = ? order by route_sample_id"
+    return [RouteSampleRecord(*row) for row in store.rows(query, [order.order_id])]
 
 
 def checksum(row: dict[str, Any], columns: dict[str, Any]) -> str:
@@ -184,12 +177,10 @@ def find_supergraph(store: Store, order: OrderRecord) -> SupergraphRecord | None
 
 
 def precompute(store: Store, graph: GraphRecord, order: OrderRecord) -> SupergraphRecord:
-    if stored := find_supergraph(store, order):
-        return stored
-    store.check_writable()
-    return _save_supergraph(
-        store, order, _build_supergraph(store, graph, order, load_order(store, order))
-    )
+    if not find_supergraph(store, order):
+        store.check_writable()
+        _new_supergraph(store, graph, order, load_order(store, order))
+    return SupergraphRecord(*store.rows(_ROW, [order.order_id])[0])
 
 
 def load_topology(store: Store, graph: GraphRecord, order: OrderRecord) -> "Topology":
@@ -204,11 +195,7 @@ def load_topology(store: Store, graph: GraphRecord, order: OrderRecord) -> "Topo
         query = "select tail, head from supergraph_arcs where order_id = ?"
         lower, upper = store.columns(query, [order.order_id]).values()
     else:
-        lower, upper, _ = edges = _build_supergraph(store, graph, order, nodes)
-        if store.read_only:
-            log.info("The database is read-only, so the supergraph is not stored.")
-        else:
-            _save_supergraph(store, order, edges)
+        lower, upper = _new_supergraph(store, graph, order, nodes)
     try:
         return Topology(nodes, lower, upper, *load_arcs(store, graph))
     except InputError as error:
@@ -217,31 +204,23 @@ def load_topology(store: Store, graph: GraphRecord, order: OrderRecord) -> "Topo
         ) from None
 
 
-def _build_supergraph(
+def _new_supergraph(
     store: Store, graph: GraphRecord, order: OrderRecord, nodes: Ints
-) -> "ChordalEdges":
+) -> tuple[Ints, Ints]:
+    """The lower and the upper end of each arc."""
     from ...algorithms.cch.fill import chordal_edges
 
     with store.stage(f"Building the supergraph of '{order.name}'"):
-        return chordal_edges(load_graph(store, graph), nodes, require_memory)
-
-
-def _save_supergraph(store: Store, order: OrderRecord, edges: "ChordalEdges") -> SupergraphRecord:
-    row = {
-        "order_id": order.order_id,
-        "arc_count": len(edges.lower),
-        "shortcut_count": int(edges.is_shortcut.sum()),
-    }
+        tail, head, is_shortcut = chordal_edges(load_graph(store, graph), nodes, require_memory)
+    if store.read_only:
+        log.info("The database is read-only, so the supergraph is not stored.")
+        return tail, head
+    counts = {"arc_count": len(tail), "shortcut_count": int(is_shortcut.sum())}
+    arcs = {"tail": tail, "head": head, "is_shortcut": is_shortcut}
     with store.transaction():
-        supergraph_id = store.insert_artifact("supergraphs", "supergraph_id", **row)
-        store.insert(
-            "supergraph_arcs",
-            order_id=order.order_id,
-            tail=edges.lower,
-            head=edges.upper,
-            is_shortcut=edges.is_shortcut,
-        )
-    return SupergraphRecord(supergraph_id, **row)
+        store.insert_artifact("supergraphs", "supergraph_id", order_id=order.order_id, **counts)
+        store.insert("supergraph_arcs", order_id=order.order_id, **arcs)
+    return tail, head
 
 
 def _metric_name(store: Store, graph: GraphRecord, metric: str | None) -> str:

@@ -19,11 +19,6 @@ _ENDS = ("source", "target")
 PAIR_COLUMNS = [*_ENDS, *(f"{end}_{name}" for end in _ENDS for name in ["id", *_AXIS_NAMES])]
 
 
-def read_pairs(path: StrPath, places: Places) -> tuple[Ints, Ints]:
-    """The nodes of the columns `source` and `target`, or of `source_x`, `source_y` and so on."""
-    return pair_nodes(read_id_table(path, PAIR_COLUMNS, places), places)
-
-
 def read_id_table(path: StrPath, known: Iterable[str], places: Places) -> InputTable:
     """A row that begins with # or % is a comment only if no id of the graph begins so."""
     marked = places.graph.text_ids and any(text.startswith(("#", "%")) for text in places.ids)
@@ -31,6 +26,7 @@ def read_id_table(path: StrPath, known: Iterable[str], places: Places) -> InputT
 
 
 def pair_nodes(table: InputTable, places: Places) -> tuple[Ints, Ints]:
+    """The nodes of the columns `source` and `target`, or of `source_x`, `source_y` and so on."""
     if not table.has_header and len(table.names) == 2:
         return _column_nodes(table.column(0), places), _column_nodes(table.column(1), places)
     sources, targets = (_table_nodes(table, [e, f"{e}_id"], f"{e}_", places) for e in _ENDS)

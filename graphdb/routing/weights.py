@@ -6,6 +6,7 @@ from typing import Any
 
 import duckdb
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from ... import sql
@@ -81,8 +82,8 @@ def read_update(path: StrPath, router: Router) -> tuple[Ints, NDArray[Any]]:
     if len(missing := np.setdiff1d(np.arange(len(weights)), rows)):
         tail, head = router._places.ids[[sources[missing[0]], targets[missing[0]]]]
         raise table.error(missing[0], f"no arc leads from {tail} to {head}. Check the direction.")
-    if len(repeats := _repeats(arcs)):
-        raise table.error(int(rows[repeats[0]]), "this pair is listed twice. Give it one weight.")
+    if len(repeated := rows[pd.Index(arcs).duplicated()]):
+        raise table.error(int(repeated[0]), "this pair is listed twice. Give it one weight.")
     return arcs, weights[rows]
 
 
@@ -100,18 +101,9 @@ def _arc_numbers(column: Column, graph: GraphRecord) -> Ints:
     column.require(
         (arcs >= 0) & (arcs <= last), f"there is no arc {{}}. They run from 0 to {last}."
     )
-    if len(repeats := _repeats(arcs)):
-        raise column.error(
-            repeats[0], f"arc {arcs[repeats[0]]} is listed twice. Give it one weight."
-        )
+    if len(rows := np.flatnonzero(pd.Index(arcs).duplicated())):
+        raise column.error(rows[0], f"arc {arcs[rows[0]]} is listed twice. Give it one weight.")
     return arcs
-
-
-def _repeats(values: Ints) -> Ints:
-    """The places of the values that came before."""
-    repeated = np.ones(len(values), np.bool_)
-    repeated[np.unique(values, return_index=True)[1]] = False
-    return np.flatnonzero(repeated)
 
 
 def _weights(column: Column) -> NDArray[Any]:

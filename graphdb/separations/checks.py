@@ -28,7 +28,11 @@ _MOST_FAULTS = 20
 
 def problems(store: Store, graph: GraphRecord) -> Iterator[str]:
     yield from itertools.islice(_separation_problems(store, graph), _MOST_FAULTS)
-    yield from _division_problems(store, graph)
+    query = "select division_id from divisions where graph_id = ? order by division_id"
+    for (division_id,) in store.rows(query, [graph.graph_id]):
+        ids = {"division": division_id, "graph": graph.graph_id}
+        for (fault,) in sorted(store.rows(sql.query("separations/division_faults"), ids)):
+            yield f"In division {division_id}, {fault}."
 
 
 def _separation_problems(store: Store, record: GraphRecord) -> Iterator[str]:
@@ -119,13 +123,3 @@ def _broken_promises(row: Row, node_count: int) -> Iterator[str]:
         bound = size_bound(row["algorithm"], node_count, row["tree_height"] or 0, weighted=weighted)
         if raw > bound:
             yield f"{raw} nodes exceed the bound of {row['algorithm']}, {bound:.6g}"
-
-
-def _division_problems(store: Store, graph: GraphRecord) -> Iterator[str]:
-    query = "select division_id from divisions where graph_id = ? order by division_id"
-    for (division_id,) in store.rows(query, [graph.graph_id]):
-        faults = store.rows(
-            sql.query("separations/division_faults"),
-            {"division": division_id, "graph": graph.graph_id},
-        )
-        yield from (f"In division {division_id}, {fault}." for (fault,) in sorted(faults))

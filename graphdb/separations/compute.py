@@ -71,7 +71,6 @@ class Run:
 def compute_separations(
     source: GraphInput,
     options: SeparateOptions,
-    *,
     threads: int | None = None,
     stage: Stage = silent_stage,
 ) -> list[Run]:
@@ -82,6 +81,7 @@ def compute_separations(
     if METHODS[options.algorithm].planar:
         return _planar_separations(source, options, threads, stage)
     with stage(f"Separating {source.graph.node_count:,} nodes") as progress:
+        _warm_up(options, source.x is not None)
         return _cut_separations(source, options, threads, progress)
 
 
@@ -102,20 +102,12 @@ def compute_division(
 def _cut_separations(
     source: GraphInput, options: SeparateOptions, threads: int, progress: Progress
 ) -> list[Run]:
-    _warm_up(options, source.x is not None)
-    started = time.perf_counter()
-    sides = _sides(source, options, threads, progress)
+    method, started = METHODS[options.algorithm], time.perf_counter()
+    assert method.cuts is not None
+    sides = method.cuts(source, progress=progress, **method.keywords(options, threads))
     seconds = time.perf_counter() - started
     runs = [_polished(source.graph, side, options, seconds) for side in sides]
     return _front(runs, options.balance) if options.pareto else runs
-
-
-def _sides(
-    source: GraphInput, options: SeparateOptions, threads: int, progress: Progress
-) -> list[Ints]:
-    method = METHODS[options.algorithm]
-    assert method.cuts is not None
-    return method.cuts(source, progress=progress, **method.keywords(options, threads))
 
 
 def _polished(graph: Graph, side: Ints, options: SeparateOptions, seconds: float) -> Run:
@@ -143,9 +135,7 @@ def _front(runs: list[Run], balance: float | None) -> list[Run]:
 @functools.cache
 def _warm_up(options: SeparateOptions, has_positions: bool) -> None:
     """Separate a small grid, so that the kernels are compiled or loaded before the clock starts."""
-    source = warm_up_grid(has_positions)
-    for side in _sides(source, options, 1, no_progress):
-        _polished(source.graph, side, options, 0.0)
+    _cut_separations(warm_up_grid(has_positions), options, 1, no_progress)
 
 
 def _planar_separations(

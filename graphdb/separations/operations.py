@@ -1,6 +1,5 @@
 """Separating and dividing a stored graph, and loading a separation. Loads no numba."""
 
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -86,30 +85,30 @@ class Divide(Operation[tuple["Division", float], int]):
 
 
 def save_separations(
-    store: Store,
-    graph: GraphRecord,
-    separations: Sequence["Run"],
-    parameters: dict[str, Any],
+    store: Store, graph: GraphRecord, runs: list["Run"], parameters: dict[str, Any]
 ) -> range:
     """Store one batch in one transaction, and return its ids.
 
     `parameters` holds `algorithm`, and whichever other fields of `SeparateOptions` apply.
     """
+    # In a float array, NaN stands for NULL.
+    names = dict.fromkeys(name for run in runs for name in run.facts)
+    facts = {name: np.array([run.facts.get(name) for run in runs], float) for name in names}
     with store.transaction():
         first = store.next_id("separations", "separation_id")
-        ids = np.arange(first, first + len(separations), dtype=np.int32)
+        ids = np.arange(first, first + len(runs), dtype=np.int32)
         store.insert(
             "separations",
             separation_id=ids,
             graph_id=graph.graph_id,
             batch=store.next_id("separations", "batch"),
-            **_fact_columns(separations),
+            **facts,
             **option_columns(parameters),
             parameters=parameters,
             **provenance(),
         )
-        _insert_nodes(store, "separation_nodes", ids, [run.separator for run in separations])
-        _insert_nodes(store, "separation_anchors", ids, [run.anchors for run in separations])
+        _insert_nodes(store, "separation_nodes", ids, [run.separator for run in runs])
+        _insert_nodes(store, "separation_anchors", ids, [run.anchors for run in runs])
     return range(first, first + len(ids))
 
 
@@ -140,12 +139,6 @@ def load_sides(store: Store, separation_id: int, graph: Graph | None = None) -> 
     return sides_from_anchors(graph, separator, anchors)
 
 
-def _fact_columns(separations: Sequence["Run"]) -> dict[str, Any]:
-    """Each fact as a float array, in which NaN stands for NULL."""
-    names = dict.fromkeys(name for run in separations for name in run.facts)
-    return {name: np.array([run.facts.get(name) for run in separations], float) for name in names}
-
-
 def _insert_nodes(store: Store, table: str, ids: Ints, nodes: list[Ints]) -> None:
     owner = np.repeat(ids, [len(members) for members in nodes])
     store.insert(table, separation_id=owner, node=np.concatenate(nodes))
@@ -154,7 +147,7 @@ def _insert_nodes(store: Store, table: str, ids: Ints, nodes: list[Ints]) -> Non
 def _separations(source: GraphInput, options: SeparateOptions, resources: Resources) -> list["Run"]:
     from .compute import compute_separations
 
-    return compute_separations(source, options, threads=resources.threads, stage=resources.stage)
+    return compute_separations(source, options, *resources)
 
 
 def _find_node(store: Store, graph: GraphRecord, source_id: str) -> int:

@@ -13,7 +13,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...algorithms.errors import InputError, RoadsepError
 from ..formats.download import as_url
@@ -123,8 +123,7 @@ class Entry:
         return replace(self, values=values, active=active)
 
 
-@dataclass(frozen=True)
-class Document:
+class Document(NamedTuple):
     path: Path
     digest: str
     description: str | None
@@ -196,11 +195,9 @@ def _entries(top: Entry, name: str, lines: list[str]) -> list[Entry]:
     return entries
 
 
-def key_types(options: type[Options], *, without: Collection[str] = ()) -> dict[str, Any]:
+def key_types(options: type[Options]) -> dict[str, Any]:
     """The keys that an options class gives, with their types."""
-    return {
-        name: option.kind for name, option in options.described().items() if name not in without
-    }
+    return {name: option.kind for name, option in options.described().items()}
 
 
 def grid(entry: Entry, kinds: Mapping[str, Any]) -> list[dict[str, Any]]:

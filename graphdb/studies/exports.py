@@ -10,14 +10,13 @@ from ..files import atomic_file
 from ..publishing import outputs
 from ..publishing.options import KINDS, SUFFIXES, Graphs, PlotOptions, TableOptions
 from ..publishing.table_files import select_statement
-from ..storage.records import orders_of
 from ..storage.store import Store
 from .document import Entry, check_type, key_types, suggestion
 from .task import Groups, Task, named_groups, tasks_of
 
 _KINDS = {
     "table": key_types(TableOptions),
-    "plot": key_types(PlotOptions, without=["separation"]),
+    "plot": {key: kind for key, kind in key_types(PlotOptions).items() if key != "separation"},
     "report": {"graphs": Graphs},
 }
 _OF_SEPARATIONS = ("separation", "pareto", "boxes", "phases")
@@ -55,12 +54,7 @@ class Export:
         last = {task.graph: task.made for task in self.shown if task.made}.values()
         if self.subject == "separation":
             return {"separation": list(last)[-1].separation_id}
-        names = {
-            next(
-                (o.name for o in orders_of(store, made.graph) if o.order_id == made.order_id), None
-            )
-            for made in last
-        }
+        names = {order and order.name for order in (made.order(store) for made in last)}
         return {"order": names.pop()} if "order" in KINDS[self.subject] and len(names) == 1 else {}
 
 
@@ -95,12 +89,9 @@ def planned_exports(store: Store, groups: Groups, entry: Entry) -> Iterator[Expo
         if run == "table" and "{graph}" in file:
             raise entry.error("a table is one file, so its name has no {graph}.", "file")
         for graph in each:
-            name = _checked_file(
-                entry, run, file.replace("{graph}", (graph or "").replace("/", "-"))
-            )
-            yield Export(
-                run, subject, name, options, [t for t in shown if graph in (None, t.graph)]
-            )
+            name = file.replace("{graph}", (graph or "").replace("/", "-"))
+            own = [task for task in shown if graph in (None, task.graph)]
+            yield Export(run, subject, _checked_file(entry, run, name), options, own)
 
 
 def _shown(groups: Groups, entry: Entry, subject: str) -> list[Task]:

@@ -17,19 +17,12 @@ from ..graphs.generate import Generate, GenerateOptions
 from ..graphs.ingesting import Ingest
 from ..storage.graphs import derived_graphs
 from ..storage.records import graph_by_id
-from .document import (
-    Entry,
-    filled,
-    grid,
-    key_types,
-    located,
-    pairs_text,
-    varying_keys,
-    with_home,
-)
+from .document import Entry, filled, grid, key_types, located, pairs_text, varying_keys, with_home
 from .task import Made, Session, Task, stored_graph
 
 _COMMON = ("id", "name", "country")
+_MODEL_KEYS = key_types(GenerateOptions)
+_FILE_KEYS = key_types(ReadOptions) | {"attribution": str}
 _BYTES_PER_NODE = 20
 _NODES_BEHIND_A_URL = 4_000_000
 
@@ -113,7 +106,7 @@ class IngestTask(InputTask):
         return self._size
 
 
-def shown(place: str) -> str:
+def _shown(place: str) -> str:
     """A path or URL to print and to store."""
     url = as_url(place)
     return public_url(url) if url else place
@@ -123,9 +116,7 @@ def input_tasks(entries: Sequence[Entry]) -> list[tuple[Entry, InputTask]]:
     planned: list[tuple[Entry, InputTask]] = []
     for entry in entries:
         if ("path" in entry.values) == ("generate" in entry.values):
-            entry.check_keys(
-                [*_COMMON, "path", "generate", *key_types(GenerateOptions), *_reading_types()]
-            )
+            entry.check_keys([*_COMMON, "path", "generate", *_MODEL_KEYS, *_FILE_KEYS])
             raise entry.error("give either path (a file, glob or URL) or generate (a family).")
         with entry.blamed():
             tasks = _files(entry) if "path" in entry.values else _models(entry)
@@ -142,13 +133,16 @@ def _models(entry: Entry) -> Iterator[GenerateTask]:
         raise entry.error(str(error), "generate") from None
     parameters = {name: families.family_parameters(name) for name in names}
     any_parameter = dict.fromkeys(key for own in parameters.values() for key in own)
-    entry.check_keys([*_COMMON, "generate", *key_types(GenerateOptions), *any_parameter])
+    entry.check_keys([*_COMMON, "generate", *_MODEL_KEYS, *any_parameter])
     if "nodes" not in entry.values:
         raise entry.error("a generator needs a size. Add nodes = 10000, or a list of sizes.")
     for family, own in parameters.items():
-        kinds = {key: _annotation(parameter.default) for key, parameter in own.items()}
+        kinds = {
+            key: list[float] if isinstance(parameter.default, list) else type(parameter.default)
+            for key, parameter in own.items()
+        }
         defaults = {"seed": 0, **families.checked_parameters(family, {})}
-        for point in grid(entry, key_types(GenerateOptions) | kinds):
+        for point in grid(entry, _MODEL_KEYS | kinds):
             given = {key: point[key] for key in own if key in point}
             options = GenerateOptions(**{key: point[key] for key in point.keys() - given.keys()})
             checked = families.checked_parameters(family, given)
@@ -166,31 +160,22 @@ def _models(entry: Entry) -> Iterator[GenerateTask]:
             )
 
 
-def _annotation(default: Any) -> Any:
-    return list[float] if isinstance(default, list) else type(default)
-
-
-def _reading_types() -> dict[str, Any]:
-    return key_types(ReadOptions) | {"attribution": str}
-
-
 def _files(entry: Entry) -> Iterator[IngestTask]:
-    kinds = _reading_types()
-    entry.check_keys([*_COMMON, "path", *kinds])
-    points = grid(entry, kinds)
+    entry.check_keys([*_COMMON, "path", *_FILE_KEYS])
+    points = grid(entry, _FILE_KEYS)
     varying = varying_keys(points)
     places = [place for pattern in entry.texts("path") for place in _matches(entry, pattern)]
     for path, matched in dict.fromkeys(places):
-        stem = Path(shown(path)).name.partition(".")[0] or "input"
+        stem = Path(_shown(path)).name.partition(".")[0] or "input"
         with suppress(InputError, OSError):
             stem = input_name(path)
         for point in points:
             options = {key: value for key, value in point.items() if key != "attribution"}
-            written = {"path": shown(path), **point}
+            written = {"path": _shown(path), **point}
             if "coordinates" in options:
                 options["coordinates"] = located(entry, "coordinates", options["coordinates"])
-                written["coordinates"] = shown(options["coordinates"])
-            fields = {"stem": stem, "folder": Path(shown(path)).parent.name, **point}
+                written["coordinates"] = _shown(options["coordinates"])
+            fields = {"stem": stem, "folder": Path(_shown(path)).parent.name, **point}
             name = filled(entry, "name", fields)
             yield IngestTask(
                 entry.text("id") or "inputs",
@@ -222,10 +207,10 @@ def _tell_namesakes_apart(tasks: list[IngestTask]) -> None:
     for task in tasks:
         by_name[task.graph].append(task)
     for name, namesakes in by_name.items():
-        paths = {Path(shown(task.path)) for task in namesakes}
+        paths = {Path(_shown(task.path)) for task in namesakes}
         folders_differ = len({path.parent.name for path in paths}) == len(paths)
         for task in namesakes:
-            path = Path(shown(task.path))
+            path = Path(_shown(task.path))
             if len(paths) > 1 and not task.named:
                 ending = "".join(path.suffixes)
                 task.graph = f"{path.parent.name}-{name}" if folders_differ else name + ending

@@ -8,6 +8,7 @@ the graphs that the coordinator holds.
 import collections
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -27,33 +28,29 @@ class _Started(NamedTuple):
     result: Future[Any]
 
 
-Recorder = Callable[[Task, Outcome], None]
-"""Writes a task's row, in the transaction that stores its result."""
-
-
+@dataclass
 class Runner:
-    def __init__(
-        self, session: Session, workers: Workers, record: Recorder, max_graphs: int | None
-    ) -> None:
-        self._session = session
-        self._workers = workers
-        self._record = record
-        self._max_graphs = max_graphs
-        self._window: collections.deque[_Started] = collections.deque()
-        self._outcomes: dict[Task, Outcome] = {}
-        self._equal: dict[Any, Task] = {}
+    _session: Session
+    _workers: Workers
+    _record: Callable[[Task, Outcome], None]
+    """Writes a task's row, in the transaction that stores its result."""
+    _max_graphs: int | None
+    _window: collections.deque[_Started] = field(default_factory=collections.deque)
+    _outcomes: dict[Task, Outcome] = field(default_factory=dict)
+    _equal: dict[Any, Task] = field(default_factory=dict)
 
     def run(self, tasks: Sequence[Task]) -> dict[Task, Outcome]:
         with self._session.store.stage(f"Running {len(tasks):,} tasks") as progress:
             self._progress, self._total = progress, len(tasks)
             for task in tasks:
                 self._begin(task)
-            self._finish_all()
+            while self._window:
+                self._finish_oldest()
         return self._outcomes
 
     def _begin(self, task: Task) -> None:
         self._await(task.needs())
-        if blocked := blocker(task, self._outcomes):
+        if blocked := _blocker(task, self._outcomes):
             return self._conclude(task, blocked)
         twin = self._equal.setdefault(_work(task), task)
         if twin is not task:
@@ -73,16 +70,13 @@ class Runner:
         while self._window and (alone or self._is_full(task.node_count())):
             self._finish_oldest()
         try:
-            computation = task.prepare(self._session)
+            computation = task.load(self._session)
         except Exception as error:
             return self._conclude(task, failure(error))
-        result = in_background(partial(computation, self._workers))
+        run = self._workers.spread if alone else partial(self._workers.compute, here=task.here)
+        result = in_background(partial(run, computation))
         self._window.append(_Started(task, task.node_count(), result))
         if alone:
-            self._finish_all()
-
-    def _finish_all(self) -> None:
-        while self._window:
             self._finish_oldest()
 
     def _await(self, tasks: list[Task]) -> None:
@@ -145,7 +139,7 @@ def foresee(session: Session, tasks: Sequence[Task]) -> dict[Task, Outcome]:
     """What a run would do, with nothing computed or written."""
     outcomes: dict[Task, Outcome] = {}
     for task in tasks:
-        outcome = blocker(task, outcomes)
+        outcome = _blocker(task, outcomes)
         if outcome is None and all(need.made for need in task.needs()):
             try:
                 task.made = task.find(session)
@@ -157,7 +151,7 @@ def foresee(session: Session, tasks: Sequence[Task]) -> dict[Task, Outcome]:
     return outcomes
 
 
-def blocker(task: Task, outcomes: dict[Task, Outcome]) -> Outcome | None:
+def _blocker(task: Task, outcomes: dict[Task, Outcome]) -> Outcome | None:
     """The outcome of a task that needs one that has failed or was skipped."""
     for need in task.needs():
         if outcomes[need].status in ("skipped", "empty"):

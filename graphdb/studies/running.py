@@ -15,14 +15,12 @@ from .options import StudyOptions
 from .plan import Plan, plan_study
 from .runner import Runner, failure, foresee
 from .task import Outcome, Session, Task
-from .workers import Cluster, Threads, Workers
+from .workers import Cluster, Workers
 
 _DONE = ("computed", "reused", "written")
 
-Rows = list[dict[str, Any]]
 
-
-def run_study(store: Store, path: Path, options: StudyOptions) -> Rows:
+def run_study(store: Store, path: Path, options: StudyOptions) -> list[dict[str, Any]]:
     """Gives a row for each task and export."""
     document = read_document(path)
     with _this_study(store):
@@ -30,12 +28,14 @@ def run_study(store: Store, path: Path, options: StudyOptions) -> Rows:
         names = {task.graph for task in plan.tasks}
         session = Session(store, options.replace, options.split_above, names)
         if options.dry_run:
-            exports = dict.fromkeys(plan.exports, Outcome("pending"))
-            return _rows(plan, foresee(session, plan.tasks), exports)
+            foreseen = foresee(session, plan.tasks)
+            rows = [_described(task, foreseen[task]) for task in plan.tasks]
+            return rows + [_described(export, Outcome("pending")) for export in plan.exports]
         store.check_writable()
         default = Path("results", path.stem + "-small" * options.small)
         folder = default if options.out is None else Path(options.out)
-        with closing(_workers(options)) as workers:
+        threads, address = thread_count(options.threads), options.scheduler
+        with closing(Workers(threads) if address is None else Cluster(threads, address)) as workers:
             if plan.exports:
                 make_folder(folder)
             ledger = Ledger(store, document, plan, small=options.small)
@@ -43,16 +43,12 @@ def run_study(store: Store, path: Path, options: StudyOptions) -> Rows:
         if plan.exports and any(outcome.error for outcome in outcomes.values()):
             log.warning("The exports lack the results of the tasks that failed.")
         _select_study(store, ledger.study_id)
-        written = {}
+        rows = [_described(task, outcomes[task]) for task in plan.tasks]
         for export in plan.exports:
-            written[export] = _write(store, export, folder, outcomes)
-            ledger.record(export, written[export])
-        return _rows(plan, outcomes, written)
-
-
-def _workers(options: StudyOptions) -> Workers:
-    here = Threads(thread_count(options.threads))
-    return here if options.scheduler is None else Cluster(options.scheduler, here)
+            outcome = _write(store, export, folder, outcomes)
+            ledger.record(export, outcome)
+            rows.append(_described(export, outcome))
+        return rows
 
 
 def _write(store: Store, export: Export, folder: Path, outcomes: Mapping[Task, Outcome]) -> Outcome:
@@ -67,11 +63,6 @@ def _write(store: Store, export: Export, folder: Path, outcomes: Mapping[Task, O
     return Outcome("written")
 
 
-def _rows(plan: Plan, tasks: Mapping[Task, Outcome], exports: Mapping[Export, Outcome]) -> Rows:
-    rows = [described(task, tasks[task]) for task in plan.tasks]
-    return rows + [described(export, exports[export]) for export in plan.exports]
-
-
 class Ledger:
     def __init__(self, store: Store, document: Document, plan: Plan, *, small: bool) -> None:
         """Start a run's record in place of the last one."""
@@ -80,9 +71,8 @@ class Ledger:
         name = document.path.stem
         with store.transaction():
             query = "select study_id from studies where name = ? and small = ?"
-            self.study_id = store.value(query, [name, small]) or store.next_id(
-                "studies", "study_id"
-            )
+            old = store.value(query, [name, small])
+            self.study_id = old or store.next_id("studies", "study_id")
             store.execute("delete from study_tasks where study_id = ?", [self.study_id])
             store.execute("delete from studies where study_id = ?", [self.study_id])
             store.insert(
@@ -97,7 +87,7 @@ class Ledger:
             )
 
     def record(self, work: Task | Export, outcome: Outcome) -> None:
-        row = described(work, outcome)
+        row = _described(work, outcome)
         if outcome.status in _DONE:
             row["status"] = "done"
         if isinstance(work, Task) and work.made:
@@ -108,7 +98,7 @@ class Ledger:
             self._store.insert("study_tasks", study_id=self.study_id, position=position, **row)
 
 
-def described(work: Task | Export, outcome: Outcome) -> dict[str, Any]:
+def _described(work: Task | Export, outcome: Outcome) -> dict[str, Any]:
     """What is told of a task or an export, to the caller and in `study_tasks`."""
     if isinstance(work, Export):
         what = dict(step="exports", run=work.run, graph=None, options={"file": work.file})

@@ -1,9 +1,9 @@
-"""The `[[steps]]` that a study file can name. Each is one class, which `@_step` enters in `STEPS`.
+"""The `[[steps]]` that a study file can name. Each is one subclass of `Step`.
 
 A step says what it takes and makes, whose options are its keys, and which operation does its work.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -14,9 +14,9 @@ import numpy as np
 from ...algorithms.errors import InputError
 from ..graphs.extract import Extract, ExtractOptions, Part, extract_parts
 from ..network import Network
-from ..operation import Computation, Resources
+from ..operation import Computation, Operation, Resources
 from ..options import Options
-from ..orders.methods import methods_by_option
+from ..orders.methods import method_of, methods_by_option
 from ..orders.operations import Order, load_input
 from ..orders.options import OrderOptions
 from ..planarization.operations import Carry, Planarize
@@ -33,7 +33,6 @@ from .document import Entry, applicable, located, pairs_text, varying_keys
 from .task import EmptyRegionError, Made, Session, Task, free_name, stored_graph
 
 Setting = TypeVar("Setting")
-Kind = TypeVar("Kind", bound="type[Step[Any]]")
 
 Point = dict[str, Any]
 
@@ -43,6 +42,8 @@ class Step(Task, Generic[Setting]):
     """A task that builds on another's result. `setting` holds its checked options."""
 
     keys: ClassVar[type[Options]]
+    does: ClassVar[Callable[..., Operation[Any, Any]]]
+    """Makes its operation from a graph and the setting, unless the step has its own way."""
     takes: ClassVar[str] = "graph"
     has_grid: ClassVar[bool] = True
     """False if the database keeps only one result of it."""
@@ -73,8 +74,12 @@ class Step(Task, Generic[Setting]):
         return self.parent.made
 
     def source_order(self, session: Session) -> OrderRecord:
-        orders = orders_of(session.store, self.source.graph)
-        return next(order for order in orders if order.order_id == self.source.order_id)
+        order = self.source.order(session.store)
+        assert order
+        return order
+
+    def operation(self, session: Session) -> Any:
+        return type(self).does(self.source.graph, self.setting)
 
     def identity(self) -> Any:
         assert isinstance(self.setting, Options)
@@ -88,14 +93,6 @@ class Step(Task, Generic[Setting]):
 
     def title(self) -> str:
         return super().title() + pairs_text(self.options, " ")
-
-
-STEPS: dict[str, type[Step[Any]]] = {}
-
-
-def _step(kind: Kind) -> Kind:
-    STEPS[kind.run] = kind
-    return kind
 
 
 class _Cutting(NamedTuple):
@@ -114,7 +111,6 @@ class _Cutting(NamedTuple):
         return [part._replace(one_of_many=False)]
 
 
-@_step
 class ExtractStep(Step[_Cutting]):
     """Each named polygon of a file gets a task of its own."""
 
@@ -168,25 +164,19 @@ def _without_path(parameters: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in parameters.items() if key != "polygon"}
 
 
-@_step
 class PlanarizeStep(Step[PlanarizeOptions]):
     run, keys, makes, ending, has_grid = "planarize", PlanarizeOptions, "graph", "planar", False
-
-    def operation(self, session: Session) -> Planarize:
-        return Planarize(self.source.graph, self.setting)
+    does = Planarize
 
     def find(self, session: Session) -> Made | None:
         return stored_graph(session, self.graph, self.operation(session).made)
 
 
-@_step
 class OrderStep(Step[OrderOptions]):
     """A large graph is spread over all workers."""
 
     run, keys, makes, method_key = "order", OrderOptions, "order", "method"
-
-    def operation(self, session: Session) -> Order:
-        return Order(self.source.graph, self.setting)
+    does = Order
 
     def identity(self) -> Any:
         return self.setting.parameters()
@@ -195,7 +185,8 @@ class OrderStep(Step[OrderOptions]):
         return {"order": self.setting.default_name()}
 
     def runs_alone(self, session: Session) -> bool:
-        return self.operation(session).spreads and self.node_count() > session.split_above
+        splits = method_of(self.setting.method).split is not None
+        return splits and self.node_count() > session.split_above
 
     def load(self, session: Session) -> Any:
         source = session.load(load_input, self.source.graph, self.setting.method)
@@ -209,12 +200,9 @@ class OrderStep(Step[OrderOptions]):
         return Made(self.source.graph, stored.order_id)
 
 
-@_step
 class SeparateStep(Step[SeparateOptions]):
     run, keys, method_key = "separate", SeparateOptions, "algorithm"
-
-    def operation(self, session: Session) -> Separate:
-        return Separate(self.source.graph, self.setting)
+    does = Separate
 
     def identity(self) -> Any:
         return self.setting.parameters()
@@ -223,7 +211,6 @@ class SeparateStep(Step[SeparateOptions]):
         return Made(self.source.graph, separation_id=stored[0])
 
 
-@_step
 class CchStep(Step[SampleOptions]):
     run, keys, takes = "cch", SampleOptions, "order"
 
@@ -234,7 +221,6 @@ class CchStep(Step[SampleOptions]):
         return self.source._replace(route_sample_id=stored.route_sample_id)
 
 
-@_step
 class CarryStep(Step[CarryOptions]):
     run, keys, takes, has_grid = "carry", CarryOptions, "order", False
 
@@ -265,9 +251,9 @@ class CarryStep(Step[CarryOptions]):
         return self.source._replace(carry_id=stored)
 
 
-@_step
 class MeasureStep(Step[MeasureOptions]):
     run, keys, has_grid = "measure", MeasureOptions, False
+    does = Measure
 
-    def operation(self, session: Session) -> Measure:
-        return Measure(self.source.graph, self.setting)
+
+STEPS: dict[str, type[Step[Any]]] = {kind.run: kind for kind in Step.__subclasses__()}

@@ -1,23 +1,18 @@
 """The unit of a study's work, and the name that its result is stored under."""
 
 import itertools
-import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import Any, ClassVar, NamedTuple
 
-from ..operation import Computation, Operation, Resources
+from ... import sql
+from ..operation import Computation, Operation
 from ..reporting import log
 from ..storage import cascade
-from ..storage.records import GraphRecord, graph_by_id
+from ..storage.records import GraphRecord, OrderRecord, graph_by_id, orders_of
 from ..storage.store import Store
 from .document import Entry, suggestion
-from .workers import Workers
-
-Job = Callable[[Workers], Any]
-"""Runs beside the coordinator's thread, so it must not touch the database."""
 
 
 class Made(NamedTuple):
@@ -28,6 +23,9 @@ class Made(NamedTuple):
     separation_id: int | None = None
     route_sample_id: int | None = None
     carry_id: int | None = None
+
+    def order(self, store: Store) -> OrderRecord | None:
+        return next((o for o in orders_of(store, self.graph) if o.order_id == self.order_id), None)
 
 
 class Outcome(NamedTuple):
@@ -102,15 +100,8 @@ class Task(ABC):
         stored = self.operation(session).find(session.store)
         return None if stored is None else self.listed(stored)
 
-    def prepare(self, session: Session) -> Job:
-        """Load what the computation needs."""
-        computation = self.load(session)
-        if self.runs_alone(session):
-            return partial(_with_all_workers, computation)
-        call = partial(computation, Resources(threads=1))
-        return lambda workers: workers.run_here(call) if self.here else workers.run([call])[0]
-
     def load(self, session: Session) -> Computation[Any]:
+        """The computation runs beside the coordinator's thread, and never sees the database."""
         return self.operation(session).load(session.store)
 
     def save(self, session: Session, result: Any) -> Made:
@@ -136,17 +127,11 @@ class Task(ABC):
         return {}
 
     def runs_alone(self, session: Session) -> bool:
-        """Whether it occupies all workers. Its computation then has `spread`, for a cluster."""
+        """Whether it occupies all workers; see `Workers.spread`."""
         return False
 
     def title(self) -> str:
         return f"{self.run} {self.graph}"
-
-
-def _with_all_workers(computation: Any, workers: Workers) -> Any:
-    if workers.remote:
-        return computation.spread(workers.run, workers.slots(), workers.local_threads)
-    return computation(Resources(workers.local_threads))
 
 
 @dataclass
@@ -206,11 +191,6 @@ def free_name(wanted: str, taken: Collection[str], reserved: Collection[str] = (
     return name
 
 
-def is_variant(name: str, wanted: str) -> bool:
-    """Whether `free_name` could have given this name."""
-    return wanted in (name, _stem(name))
-
-
 def stored_graph(
     session: Session,
     wanted: str,
@@ -218,26 +198,13 @@ def stored_graph(
     input_hash: str | None = None,
 ) -> Made | None:
     """An equal graph under the wanted name, or else one with this hash that no task claims."""
-    for graph in _candidates(session.store, wanted, input_hash):
-        claimed = (
-            graph.graph_id in session.used or {graph.name, _stem(graph.name)} & session.reserved
-        )
-        if equal(graph) and (is_variant(graph.name, wanted) or not claimed):
+    arguments = {"name": wanted, "hash": input_hash}
+    for graph_id, stem, named in session.store.rows(sql.query("studies/candidates"), arguments):
+        graph = graph_by_id(session.store, graph_id)
+        claimed = graph_id in session.used or {graph.name, stem} & session.reserved
+        if equal(graph) and (named or not claimed):
             return Made(graph)
     return None
-
-
-def _candidates(store: Store, wanted: str, input_hash: str | None) -> list[GraphRecord]:
-    rows = store.rows(
-        "select graph_id, name = $name or regexp_replace(name, '~[0-9]+$', '') = $name as named "
-        "from graphs where named or input_hash = $hash order by named desc, graph_id",
-        {"name": wanted, "hash": input_hash},
-    )
-    return [graph_by_id(store, graph_id) for graph_id, _ in rows]
-
-
-def _stem(name: str) -> str:
-    return re.sub(r"~[0-9]+$", "", name)
 
 
 def _in_use(session: Session, graph_id: int) -> bool:

@@ -1,5 +1,6 @@
 """Where a study computes: on local threads, or on the workers of a `dask.distributed` cluster."""
 
+import operator
 import pickle
 import threading
 import time
@@ -8,9 +9,10 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from functools import partial
 from importlib import metadata
-from typing import Any, Protocol, TypeVar
+from typing import Any, TypeVar
 
 from ...algorithms.errors import RoadsepError, import_extra
+from ..operation import Computation, Resources
 from ..reporting import log
 from ..storage.store import roadsep_version
 
@@ -25,50 +27,32 @@ class WorkersError(RoadsepError):
     """The workers cannot go on, whichever task they are given. It ends the study."""
 
 
-class Workers(Protocol):
-    remote: bool
-    local_threads: int
-    """The threads that a task may use on the coordinator's machine when it runs alone."""
+class Workers:
+    """The threads of the coordinator's machine."""
+
+    def __init__(self, threads: int) -> None:
+        self._threads = threads
+        self._pool = ThreadPoolExecutor(threads, "roadsep-worker")
 
     def slots(self) -> int:
         """How many calls can run at once."""
-        ...
+        return self._threads
 
     def run(self, calls: Sequence[Callable[[], Result]]) -> list[Result]:
         """Make picklable calls, and wait for their results. Several threads may do so at once."""
-        ...
+        return list(self._pool.map(operator.call, calls))
 
-    def run_here(self, call: Callable[[], Result]) -> Result:
-        """Make a call on the coordinator's machine, such as one that reads a file."""
-        ...
+    def compute(self, computation: Computation[Result], *, here: bool) -> Result:
+        """On one thread. `here` keeps it on the coordinator's machine, such as to read a file."""
+        call = partial(computation, Resources(threads=1))
+        return self._pool.submit(call).result() if here else self.run([call])[0]
+
+    def spread(self, computation: Any) -> Any:
+        """On all workers at once. For a cluster, the computation must have `spread` too."""
+        return computation(Resources(self._threads))
 
     def close(self) -> None:
         """Drop the calls that have not started."""
-        ...
-
-
-class Threads:
-    remote = False
-
-    def __init__(self, count: int) -> None:
-        self.local_threads = count
-        self._pool = ThreadPoolExecutor(count, "roadsep-worker")
-
-    def slots(self) -> int:
-        return self.local_threads
-
-    def run(self, calls: Sequence[Callable[[], Result]]) -> list[Result]:
-        futures = [self._pool.submit(call) for call in calls]
-        try:
-            return [future.result() for future in futures]
-        finally:
-            for future in futures:
-                future.cancel()
-
-    def run_here(self, call: Callable[[], Result]) -> Result:
-        return self.run([call])[0]
-
-    def close(self) -> None:
         self._pool.shutdown(wait=False, cancel_futures=True)
 
 
@@ -86,16 +70,13 @@ def in_background(call: Callable[[], Result]) -> Future[Result]:
     return result
 
 
-class Cluster:
+class Cluster(Workers):
     """A call travels inside its task rather than as scattered data, so the scheduler can give it to
     another worker when one dies. It stays pickled until the worker has compared versions.
     """
 
-    remote = True
-
-    def __init__(self, address: str, here: Threads) -> None:
-        self._here = here
-        self.local_threads = here.local_threads
+    def __init__(self, threads: int, address: str) -> None:
+        super().__init__(threads)
         self._dask = import_extra("distributed", extra="cluster", package="dask[distributed]")
         self._address = address
         self._idle = False
@@ -131,11 +112,11 @@ class Cluster:
             for future in futures:
                 future.release()
 
-    def run_here(self, call: Callable[[], Result]) -> Result:
-        return self._here.run_here(call)
+    def spread(self, computation: Any) -> Any:
+        return computation.spread(self.run, self.slots(), self._threads)
 
     def close(self) -> None:
-        self._here.close()
+        super().close()
         self._client.close()
 
     def _connect(self) -> Any:
@@ -180,18 +161,16 @@ class Cluster:
             version = self._client.run_on_scheduler(metadata.version, "roadsep")
         except metadata.PackageNotFoundError:
             version = None
-        if version != roadsep_version():
-            raise _refusal(f"The scheduler at {self._address}", version, roadsep_version())
+        if version != (ours := roadsep_version()):
+            raise _refusal(f"The scheduler at {self._address}", version, ours)
         workers = self._client.scheduler_info(n_workers=-1)["workers"]
         answers = self._client.run(metadata.version, "roadsep", on_error="return")
         for address, answer in sorted(answers.items()):
             absent = isinstance(answer, metadata.PackageNotFoundError)
-            if absent or (isinstance(answer, str) and answer != roadsep_version()):
+            if absent or (isinstance(answer, str) and answer != ours):
                 name = workers.get(address, {}).get("name", address)
                 raise _refusal(
-                    f"The worker '{name}' at {address}",
-                    None if absent else answer,
-                    roadsep_version(),
+                    f"The worker '{name}' at {address}", None if absent else answer, ours
                 )
 
     def _result(self, future: Any) -> Any:
