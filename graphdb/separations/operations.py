@@ -91,6 +91,7 @@ def save_separations(
 
     `parameters` holds `algorithm`, and whichever other fields of `SeparateOptions` apply.
     """
+    separators, anchors = [run.separator for run in runs], [run.anchors for run in runs]
     # In a float array, NaN stands for NULL.
     names = dict.fromkeys(name for run in runs for name in run.facts)
     facts = {name: np.array([run.facts.get(name) for run in runs], float) for name in names}
@@ -107,8 +108,9 @@ def save_separations(
             parameters=parameters,
             **provenance(),
         )
-        _insert_nodes(store, "separation_nodes", ids, [run.separator for run in runs])
-        _insert_nodes(store, "separation_anchors", ids, [run.anchors for run in runs])
+        for table, nodes in (("separation_nodes", separators), ("separation_anchors", anchors)):
+            owner = np.repeat(ids, [len(members) for members in nodes])
+            store.insert(table, separation_id=owner, node=np.concatenate(nodes))
     return range(first, first + len(ids))
 
 
@@ -137,11 +139,6 @@ def load_sides(store: Store, separation_id: int, graph: Graph | None = None) -> 
     if graph is None:
         graph = load_graph(store, graph_by_id(store, graph_id))
     return sides_from_anchors(graph, separator, anchors)
-
-
-def _insert_nodes(store: Store, table: str, ids: Ints, nodes: list[Ints]) -> None:
-    owner = np.repeat(ids, [len(members) for members in nodes])
-    store.insert(table, separation_id=owner, node=np.concatenate(nodes))
 
 
 def _separations(source: GraphInput, options: SeparateOptions, resources: Resources) -> list["Run"]:

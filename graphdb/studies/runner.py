@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from ...algorithms.errors import RoadsepError
 from ..reporting import log
@@ -22,20 +22,14 @@ TASKS_PER_SLOT = 4
 MOST_NODES_HELD = 20_000_000
 
 
-class _Started(NamedTuple):
-    task: Task
-    nodes: int
-    result: Future[Any]
-
-
 @dataclass
 class Runner:
     _session: Session
     _workers: Workers
     _record: Callable[[Task, Outcome], None]
-    """Writes a task's row, in the transaction that stores its result."""
+    """Writes a task's row, in the transaction that stores its result, or else in its own."""
     _max_graphs: int | None
-    _window: collections.deque[_Started] = field(default_factory=collections.deque)
+    _window: collections.deque[tuple[Task, Future[Any]]] = field(default_factory=collections.deque)
     _outcomes: dict[Task, Outcome] = field(default_factory=dict)
     _equal: dict[Any, Task] = field(default_factory=dict)
 
@@ -74,26 +68,25 @@ class Runner:
         except Exception as error:
             return self._conclude(task, failure(error))
         run = self._workers.spread if alone else partial(self._workers.compute, here=task.here)
-        result = in_background(partial(run, computation))
-        self._window.append(_Started(task, task.node_count(), result))
+        self._window.append((task, in_background(partial(run, computation))))
         if alone:
             self._finish_oldest()
 
     def _await(self, tasks: list[Task]) -> None:
         """Store results until these tasks are over, and then all that are ready."""
         while self._window and (
-            self._window[0].result.done() or any(task not in self._outcomes for task in tasks)
+            self._window[0][1].done() or any(task not in self._outcomes for task in tasks)
         ):
             self._finish_oldest()
 
     def _is_full(self, nodes: int) -> bool:
         if self._max_graphs is not None:
             return len(self._window) >= self._max_graphs
-        held = nodes + sum(job.nodes for job in self._window)
+        held = nodes + sum(task.node_count() for task, _ in self._window)
         return held > MOST_NODES_HELD or len(self._window) >= TASKS_PER_SLOT * self._workers.slots()
 
     def _finish_oldest(self) -> None:
-        task, _, result = self._window.popleft()
+        task, result = self._window.popleft()
         error = result.exception()
         if error is None:
             self._store(task, "computed", lambda: task.save(self._session, result.result()))
@@ -115,8 +108,7 @@ class Runner:
 
     def _conclude(self, task: Task, outcome: Outcome) -> None:
         """End a task that has no result."""
-        with self._session.store.transaction():
-            self._record(task, outcome)
+        self._record(task, outcome)
         self._report(task, outcome)
 
     def _report(self, task: Task, outcome: Outcome) -> None:

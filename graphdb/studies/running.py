@@ -42,7 +42,7 @@ def run_study(store: Store, path: Path, options: StudyOptions) -> list[dict[str,
             outcomes = Runner(session, workers, ledger.record, options.max_graphs).run(plan.tasks)
         if plan.exports and any(outcome.error for outcome in outcomes.values()):
             log.warning("The exports lack the results of the tasks that failed.")
-        _select_study(store, ledger.study_id)
+        store.execute("set variable roadsep_study = ?", [ledger.study_id])
         rows = [_described(task, outcomes[task]) for task in plan.tasks]
         for export in plan.exports:
             outcome = _write(store, export, folder, outcomes)
@@ -110,8 +110,8 @@ def _described(work: Task | Export, outcome: Outcome) -> dict[str, Any]:
 
 @contextmanager
 def _this_study(store: Store) -> Iterator[None]:
-    """Give queries the view `this_study`. It is empty until `_select_study` names the study."""
-    _select_study(store, 0)
+    """Give queries the view `this_study`. It is empty until `roadsep_study` is a study's id."""
+    store.execute("set variable roadsep_study = 0")
     store.execute(
         "create or replace temp view this_study as "
         "from study_artifacts where study_id = getvariable('roadsep_study')"
@@ -120,7 +120,3 @@ def _this_study(store: Store) -> Iterator[None]:
         yield
     finally:
         store.execute("drop view if exists temp.this_study")
-
-
-def _select_study(store: Store, study_id: int) -> None:
-    store.execute("set variable roadsep_study = ?", [study_id])
