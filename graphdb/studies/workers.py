@@ -1,6 +1,5 @@
 """Where a study computes: on local threads, or on the workers of a `dask.distributed` cluster."""
 
-import operator
 import pickle
 import threading
 import time
@@ -40,7 +39,7 @@ class Workers:
 
     def run(self, calls: Sequence[Callable[[], Result]]) -> list[Result]:
         """Make picklable calls, and wait for their results. Several threads may do so at once."""
-        return list(self._pool.map(operator.call, calls))
+        return list(self._pool.map(lambda call: call(), calls))
 
     def compute(self, computation: Computation[Result], *, here: bool) -> Result:
         """On one thread. `here` keeps it on the coordinator's machine, such as to read a file."""
