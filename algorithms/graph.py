@@ -33,7 +33,7 @@ class Graph(NamedTuple):
     def from_arcs(cls, node_count: int, tail: Ints, head: Ints) -> "Graph":
         """The simple graph under any arcs or edges. Each node's neighbours come out sorted."""
         u, v = simple_edges(node_count, tail, head)
-        keys = np.concatenate([_pack(u, v), _pack(v, u)])
+        keys = np.concatenate([pair_keys(u, v), pair_keys(v, u)])
         keys.sort()
         first_out = np.zeros(node_count + 1, np.int32)
         degree = np.bincount(u, minlength=node_count) + np.bincount(v, minlength=node_count)
@@ -54,7 +54,7 @@ class Graph(NamedTuple):
 def simple_edges(node_count: int, tail: Ints, head: Ints) -> tuple[Ints, Ints]:
     """The distinct undirected edges `u < v` under some arcs, sorted by `u`, then `v`."""
     tail, head = checked_arcs(node_count, tail, head)
-    keys = _pack(np.minimum(tail, head), np.maximum(tail, head))[tail != head]
+    keys = pair_keys(np.minimum(tail, head), np.maximum(tail, head))[tail != head]
     keys.sort()
     first = np.ones(len(keys), np.bool_)
     first[1:] = keys[1:] != keys[:-1]
@@ -84,7 +84,8 @@ def checked_arcs(node_count: int, tail: Ints, head: Ints) -> tuple[Ints, Ints]:
     return np.ascontiguousarray(tail, np.int32), np.ascontiguousarray(head, np.int32)
 
 
-def _pack(high: Ints, low: Ints) -> Ints:
+def pair_keys(high: Ints, low: Ints) -> Ints:
+    """One int64 for each pair, which sorts as the pairs do."""
     keys = high.astype(np.int64)
     keys <<= 32
     keys |= low

@@ -47,7 +47,7 @@ def helper(function: Function) -> Function:
 
 
 def leaf(function: Function) -> Function:
-    """A `helper` that makes and returns no array, and so is spared all reference counting."""
+    """A `helper` that allocates nothing, and so is spared all reference counting."""
     compiler = _njit(
         no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy", _nrt=False
     )

@@ -1,4 +1,4 @@
-"""Longitude and latitude as positions in a plane."""
+"""Longitude and latitude as positions in a plane, and the lengths between positions."""
 
 from typing import TypeVar
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints
-from ..components import components as find_components
+from ..components import components
 from ..graph import Graph
 from ..jit import kernel, leaf
 
@@ -58,11 +58,8 @@ def is_clique(graph: Graph) -> bool:
 
 def subgraphs(graph: Graph, among: Flags | None = None) -> Subgraphs:
     """The components of the graph, or of what `among` induces, each as a graph of its own."""
-    nodes, start = find_components(graph, among)
+    nodes, start = components(graph, among)
     return Subgraphs(nodes, start, *_split(graph.first_out, graph.head, nodes, start))
-
-
-components = subgraphs
 
 
 @kernel

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Flags, Ints, Progress, no_progress
-from ..graph import Graph
+from ..graph import Graph, pair_keys
 from ..separation import SEPARATOR, A, B
 from ..traversal import component_labels, minimum_vertex_cut
-from .paths import Origins, pair_keys
+from .paths import Origins
 
 
 class Pieces(NamedTuple):

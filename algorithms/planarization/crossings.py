@@ -16,8 +16,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Flags, Floats, Ints, Progress
+from ..graph import pair_keys
 from .contacts import find_contacts
-from .paths import Paths, distinct_edges, pair_keys, subdivide
+from .paths import Paths, distinct_edges, subdivide
 from .predicates import SMALLEST
 
 BigInts = NDArray[Any]

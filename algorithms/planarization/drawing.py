@@ -1,4 +1,4 @@
-"""The coordinates on which every geometric decision about a network is made."""
+"""A network's drawing: its exact coordinates, and the order of the edges around each node."""
 
 import numpy as np
 

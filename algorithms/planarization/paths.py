@@ -1,10 +1,11 @@
-"""Edges as the paths that they have become."""
+"""Edges as the paths that they have become, and the way back from a path to its edge."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints
+from ..graph import pair_keys
 
 
 class Paths(NamedTuple):
@@ -62,11 +63,6 @@ def distinct_edges(tail: Ints, head: Ints) -> tuple[Ints, Ints, Ints]:
     keys = pair_keys(np.minimum(tail, head), np.maximum(tail, head))
     keys, edge = np.unique(keys, return_inverse=True)
     return (keys >> 32).astype(np.int32), keys.astype(np.int32), edge
-
-
-def pair_keys(high: Ints, low: Ints) -> Ints:
-    """One int64 for each pair, which sorts as the pairs do."""
-    return high.astype(np.int64) << 32 | low
 
 
 def places_in_runs(lengths: Ints) -> Ints:

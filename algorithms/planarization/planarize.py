@@ -9,11 +9,11 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Ints, Progress, no_progress
 from ..errors import InputError
-from ..graph import MAX_NODES
+from ..graph import MAX_NODES, pair_keys
 from .contacts import Contacts, find_contacts
 from .crossings import count_rounded_away, crossing_points, flushed, repair
 from .drawing import exact_positions, first_at_position
-from .paths import Paths, pair_keys, subdivide
+from .paths import Paths, subdivide
 
 LEAST_DEFAULT_LIMIT = 1_000_000
 

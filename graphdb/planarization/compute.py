@@ -8,7 +8,7 @@ import numpy as np
 
 from ...algorithms.arrays import Flags, Floats, Ints, Progress, no_progress
 from ...algorithms.errors import InputError
-from ...algorithms.graph import Graph, simple_edges
+from ...algorithms.graph import Graph, pair_keys, simple_edges
 from ...algorithms.planarization.carry import (
     Pieces,
     carry_hierarchy,
@@ -16,7 +16,7 @@ from ...algorithms.planarization.carry import (
     in_cut_component,
 )
 from ...algorithms.planarization.drawing import exact_positions, rotation_from_positions
-from ...algorithms.planarization.paths import Origins, Paths, pair_keys
+from ...algorithms.planarization.paths import Origins, Paths
 from ...algorithms.planarization.planarize import Planarization, planarize
 from ...algorithms.separation import SEPARATOR
 from ..network import Network

@@ -14,7 +14,7 @@ import numpy as np
 
 from ....algorithms.arrays import Floats, Ints
 from ....algorithms.errors import InputError
-from ....algorithms.graph import MAX_ARCS, MAX_NODES
+from ....algorithms.graph import MAX_ARCS, MAX_NODES, pair_keys
 from ...network import Network
 from ...reporting import log
 from ..cells import Cells, TextRows, every
@@ -24,7 +24,6 @@ from ..options import ReadOptions
 from ..registry import FORMATS
 from ..text import read_opening, read_text, shown
 from .comments import declarations, declared_metric
-from .segments import pair_keys
 
 # Nodes without arcs take no room in a file, so a small file could ask for any amount of memory.
 _UNUSED_NODE_LIMIT = 20_000_000

@@ -9,6 +9,7 @@ import numpy as np
 from ....algorithms.arrays import Flags, Floats, Ints
 from ....algorithms.errors import InputError
 from ....algorithms.geometry.projection import lengths
+from ....algorithms.graph import pair_keys
 from ...network import Network
 from ..options import ReadOptions
 
@@ -38,10 +39,6 @@ class Segments(NamedTuple):
     x: Floats
     y: Floats
     source_id: Ints
-
-
-def pair_keys(high: Ints, low: Ints) -> Ints:
-    return (high.astype(np.int64) << 32) | low
 
 
 def has_reverse(tail: Ints, head: Ints, arcs: Ints) -> Flags:
