@@ -16,7 +16,9 @@ from .options import as_flags
 from .terminal import MessageHandler, err
 
 # Each module adds its commands to `app` when imported; this is their order in the help.
-_MODULES = "analyze ingest graphs planarize order separate route catalog export publish study"
+_MODULES = (
+    "analyze survey ingest graphs planarize order separate route catalog export publish study"
+)
 _modules = [import_module(f".{name}", __package__).__name__ for name in _MODULES.split()]
 app.registered_commands.sort(key=lambda command: _modules.index(command.callback.__module__))
 

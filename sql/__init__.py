@@ -11,7 +11,7 @@ import hashlib
 import re
 from pathlib import Path
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _FOLDER = Path(__file__).parent
 
@@ -68,7 +68,8 @@ def views_digest() -> str:
 
 
 def migration_script(version: int) -> str:
-    return (_FOLDER / "migrations" / f"{version}.sql").read_text("utf-8")
+    parts = sorted((_FOLDER / "migrations").glob(f"{version}*.sql"))
+    return "\n".join(path.read_text("utf-8") for path in parts)
 
 
 def _words(script: str) -> set[str]:

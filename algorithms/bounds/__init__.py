@@ -1,0 +1,1 @@
+"""Proven bounds on the smallest balanced separator, and orders made of such separators."""

@@ -1,0 +1,1 @@
+"""Proven separators: `certify` and `survey`."""

@@ -1,0 +1,1 @@
+"""Certificates: for the pieces of an order, bounds on their smallest balanced separators."""
