@@ -1,11 +1,15 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+DATA ?= data
 
-.PHONY: demo test lint clean
+.PHONY: demo data test quick lint clean
 
 demo: $(VENV)/.installed
 	$(BIN)/roadsep demo
+
+data: $(VENV)/.installed
+	$(BIN)/python benchmarks/data.py $(DATA)
 
 test: lint
 	NUMBA_DISABLE_JIT=1 $(BIN)/pytest -m nojit

@@ -1,4 +1,3 @@
-import importlib.util
 import os
 import shutil
 from dataclasses import replace
@@ -21,19 +20,20 @@ class Outcome(NamedTuple):
 
 @pytest.fixture(scope="session")
 def data():
-    """The folder of real networks, peers' figures and the referee."""
+    """The folder of real networks."""
     folder = os.environ.get("ROADSEP_TEST_DATA")
     if not folder:
-        pytest.skip("ROADSEP_TEST_DATA does not name the folder of real networks")
+        pytest.skip("ROADSEP_TEST_DATA names no folder of real networks; 'make data' makes one")
     return Path(folder).absolute()
 
 
 @pytest.fixture(scope="session")
-def referee(data):
-    spec = importlib.util.spec_from_file_location("referee", data / "referee.py")
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+def ifc_orders(data):
+    """InertialFlowCutter's order of each benchmark graph, by the graph's name."""
+    paths = {path.parent.name: path for path in sorted(data.glob("bench/*/ifc_order"))}
+    if not paths:
+        pytest.skip("InertialFlowCutter's own orders are not in bench/*/ifc_order")
+    return paths
 
 
 @pytest.fixture(scope="session")

@@ -1,10 +1,11 @@
 """Small map files, and ways to compare networks."""
 
-import csv
 import json
 
 import igraph
 import numpy as np
+
+from support import SOURCES
 
 METRES_PER_DEGREE = 111_195.080
 
@@ -39,10 +40,9 @@ def write_geojson(path, *features, crs=None):
 
 
 def check_published_counts(data, name, read):
-    """Compare a network of the test data with its row of SOURCES.tsv."""
-    with (data / "roads" / "SOURCES.tsv").open(encoding="utf-8") as file:
-        (row,) = (row for row in csv.DictReader(file, delimiter="\t") if row["name"] == name)
-    graph = read(data / "roads" / name / row["files"].split(";")[0]).graph()
+    """Compare a sample network with its counts in the manifest."""
+    source = SOURCES[name]
+    graph = read(data / "roads" / name / source["files"][0]).graph()
     junctions = int(np.sum(np.diff(graph.first_out) >= 3))
-    expected = (row["nodes"], row["undirected_simple_edges"], row["nodes_deg_ge3"])
-    assert (graph.node_count, graph.edge_count, junctions) == tuple(map(int, expected))
+    expected = (source["nodes"], source["edges"], source["junctions"])
+    assert (graph.node_count, graph.edge_count, junctions) == expected

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,13 @@ from roadsep.graphdb import Network
 from roadsep.graphdb.storage.graphs import save_network
 
 ROOT = Path(__file__).parents[2]
+MANIFEST = tomllib.loads((ROOT / "benchmarks" / "data.toml").read_text("utf-8"))
+SOURCES = {
+    folder.removeprefix("roads/"): source | {"files": [Path(file).name for file in source["files"]]}
+    for folder, source in MANIFEST["sources"].items()
+    if folder.startswith("roads/")
+}
+"""The sample networks by name, with their files and published counts."""
 
 
 def grid_network(width, height=None):

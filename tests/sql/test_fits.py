@@ -331,9 +331,9 @@ def test_a_grid_comes_out_near_one_half(db):
         ("osm-malta", (0.37, 0.37, 13)),
     ],
 )
-def test_known_exponents_of_inertial_flow_cutters_orders(db, data, name, expected):
-    store(db, bench_network(data / "bench" / name))
-    db.order("g", from_file=data / "bench" / name / "ifc_order")
+def test_known_exponents_of_inertial_flow_cutters_orders(db, ifc_orders, name, expected):
+    store(db, bench_network(ifc_orders[name].parent))
+    db.order("g", from_file=ifc_orders[name])
     fits = db.sql("from scaling_estimators").set_index("estimator")["exponent"].round(2)
     top = row(db, "from scaling_by_level where level = 0")["max_separator_size"]
     assert (fits["thesis"], fits["unbinned"], top) == expected

@@ -1,6 +1,7 @@
-"""The default order beside InertialFlowCutter's on real networks, as the referee scores them."""
+"""The default order beside InertialFlowCutter's on real networks, scored independently."""
 
 import numpy as np
+import scorer
 
 from roadsep.algorithms.dissection.order import flow_order
 from roadsep.algorithms.geometry.projection import to_plane
@@ -9,13 +10,13 @@ from support import bench_network
 FIGURES = ("cch_arcs", "triangles", "avg_search_arcs")
 
 
-def test_the_default_order_beats_inertial_flow_cutter(data, referee):
+def test_the_default_order_beats_inertial_flow_cutter(ifc_orders):
     ratios = []
-    for stored in sorted(data.glob("bench/*/ifc_order")):
+    for stored in ifc_orders.values():
         network = bench_network(stored.parent)
         ours = flow_order(network.graph(), *to_plane(network.x, network.y, geographic=True))
         mine, theirs = (
-            referee.score(*referee.read_edges(stored.parent), order)
+            scorer.score(*scorer.read_edges(stored.parent), order)
             for order in (ours, np.fromfile(stored, np.uint32))
         )
         ratios.append([mine[figure] / theirs[figure] for figure in FIGURES])

@@ -1,6 +1,4 @@
-"""Every real network of the test data ingests with the counts that SOURCES.tsv gives."""
-
-import csv
+"""Every real network of the test data ingests with the counts that the manifest gives."""
 
 import numpy as np
 import pytest
@@ -8,48 +6,33 @@ from samples import arcs
 from scipy.sparse import coo_array, csgraph
 
 from roadsep.graphdb.formats.reading import read_network
+from support import SOURCES
 
-SETS = """
-dimacs9-ny dimacs10-luxembourg mtx-luxembourg routingkit-luxembourg pace-bay pace-fla pace-ne
-osm-malta osm-rhein-neckar osm-liechtenstein osm-andorra osm-monaco osm-london osm-porto
-osm-porto-alegre osm-helsinki osm-baltimore osmxml-krems osmxml-campo-grande osmxml-beatty
-parquet-aleppo parquet-auckland parquet-bucaramanga parquet-liege shp-malta geojson-hyderabad
-gpkg-pforzheim graphml-antakya li-california gmns-lima
-"""
 PLANAR = ("dimacs10", "mtx", "parquet", "gpkg", "gmns")
 
 
-@pytest.fixture(scope="module")
-def sources(data):
-    with (data / "roads" / "SOURCES.tsv").open(encoding="utf-8") as file:
-        rows = {row["name"]: row for row in csv.DictReader(file, delimiter="\t")}
-    assert sorted(rows) == sorted(SETS.split())
-    return rows
-
-
-@pytest.mark.parametrize("name", SETS.split())
-def test_counts(db, data, sources, name):
-    source, options = sources[name], {}
+@pytest.mark.parametrize("name", SOURCES)
+def test_counts(db, data, name):
+    source, options = SOURCES[name], {}
     if name.startswith("osm"):
         options = dict(profile="all", keep_shape_points=True)
     elif "lines" in source["format"]:
         options = dict(keep_shape_points=True)
     graph = db.ingest(data / "roads" / name, **options)
-    assert graph.node_count == int(source["nodes"])
-    assert graph.edge_count == int(source["undirected_simple_edges"])
+    assert graph.node_count == source["nodes"]
+    assert graph.edge_count == source["edges"]
 
     edges = db.sql("select u, v from edges").to_numpy()
-    assert np.count_nonzero(np.bincount(edges.ravel()) >= 3) == int(source["nodes_deg_ge3"])
+    assert np.count_nonzero(np.bincount(edges.ravel()) >= 3) == source["junctions"]
     matrix = coo_array((np.ones(len(edges)), edges.T), shape=(graph.node_count,) * 2)
     largest = np.bincount(csgraph.connected_components(matrix, directed=False)[1]).max()
-    assert largest == int(source["largest_component_nodes"])
+    assert largest == source["largest_component"]
 
-    if source["bbox_xmin_ymin_xmax_ymax"] == "none":
+    if "box" not in source:
         assert graph.coordinates is None
     else:
         box = db.sql("select min(x), min(y), max(x), max(y) from nodes").iloc[0].tolist()
-        expected = map(float, source["bbox_xmin_ymin_xmax_ymax"].split(","))
-        assert box == pytest.approx(list(expected), rel=1e-5)
+        assert box == pytest.approx(source["box"], rel=1e-5)
         assert graph.coordinates == ("planar" if name.startswith(PLANAR) else "geographic")
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 import pytest
+import scorer
 from numba.core.compiler_lock import global_compiler_lock
 from order_oracles import SHAPES, network_of
 
@@ -27,16 +28,14 @@ def path_with_ids(ids):
     return Network.from_edges(4, [0, 1, 2], [1, 2, 3], source_id=ids)
 
 
-def test_quality_equals_the_referee_on_every_bench_network(db, data, referee):
-    folders = sorted(path.parent for path in data.glob("bench/*/ifc_order"))
-    assert folders
-    for folder in folders:
-        edges, name, network = referee.read_edges(folder), folder.name, bench_network(folder)
+def test_quality_equals_the_scorer_on_every_bench_network(db, ifc_orders):
+    for folder in (path.parent for path in ifc_orders.values()):
+        edges, name, network = scorer.read_edges(folder), folder.name, bench_network(folder)
         once = network.tail < network.head
         store(db, replace(network, tail=network.tail[once], head=network.head[once]), name)
         ours, ifc = db.order(name, preset="fast"), db.order(name, from_file=folder / "ifc_order")
-        assert quality(db, ours) == referee.score(*edges, db.order_array(name, order=ours.name))
-        assert quality(db, ifc) == referee.score(*edges, np.fromfile(folder / "ifc_order", "<u4"))
+        assert quality(db, ours) == scorer.score(*edges, db.order_array(name, order=ours.name))
+        assert quality(db, ifc) == scorer.score(*edges, np.fromfile(folder / "ifc_order", "<u4"))
     # The top separators, and the binned and unbinned exponents, that are known for IFC's orders.
     found = db.sql("""
         select graph, separator_size, round(binned.exponent, 2), round(unbinned.exponent, 2)

@@ -1,7 +1,3 @@
-import csv
-import os
-from pathlib import Path
-
 import numpy as np
 import planarity
 import pytest
@@ -10,6 +6,7 @@ import shapely
 from roadsep.graphdb.formats.reading import read_network
 from roadsep.graphdb.planarization.checks import genus
 from roadsep.graphdb.planarization.compute import planarize_network
+from support import SOURCES
 
 KNOWN_ANSWERS = {
     "dimacs9-ny": {"crossing_pairs": 607, "touching_pairs": 47},
@@ -19,14 +16,10 @@ NODE_TABLES = ("cal.cnode", "node.csv")
 
 
 def networks_with_coordinates():
-    folder = os.environ.get("ROADSEP_TEST_DATA")
-    if not folder:
-        return [(name, None) for name in KNOWN_ANSWERS]
-    with (Path(folder) / "roads" / "SOURCES.tsv").open(encoding="utf-8") as file:
-        rows = [row for row in csv.DictReader(file, delimiter="\t") if "PACE" not in row["format"]]
     return [
-        (row["name"], next(name for name in row["files"].split(";") if name not in NODE_TABLES))
-        for row in rows
+        (name, next(file for file in source["files"] if file not in NODE_TABLES))
+        for name, source in SOURCES.items()
+        if "box" in source
     ]
 
 
