@@ -1,14 +1,15 @@
-"""Writing a file so that it appears whole or not at all."""
+"""Checking the files that are read and written, and writing one whole or not at all."""
 
 import os
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from hashlib import sha256
 from pathlib import Path
 
-from ..algorithms.errors import RoadsepError
+from ..algorithms.errors import InputError, RoadsepError
+from .locks import is_database
 
 StrPath = str | os.PathLike[str]
 
@@ -40,21 +41,28 @@ def remove_scratch_folders() -> None:
         shutil.rmtree(folder, ignore_errors=True)
 
 
+def check_source(path: Path) -> Path:
+    """Refuse a database as input, before a reader opens it and so drops its lock."""
+    if is_database(path):
+        raise InputError.at(path, "this is a DuckDB database. Export what you need from it first.")
+    return path
+
+
 def check_target(path: StrPath, *, replace: bool) -> Path:
     """Refuse, before any work is done, a path that cannot or may not be written."""
     target = Path(path)
     if str(target) == "-":
         raise RoadsepError("This command writes a file, not to stdout. Give the name of a file.")
-    if target.suffix == ".wal" and _is_database(target.with_suffix("")):
+    if target.suffix == ".wal" and is_database(target.with_suffix("")):
         raise RoadsepError(f"{target} is the name of a database's log. Choose another name.")
     if target.is_dir():
         raise RoadsepError(f"{target} is a folder. Give the name of a file.")
     if target.exists() and not target.is_file():
         raise RoadsepError(f"{target} is not a regular file. Give the name of a file.")
+    if is_database(target):
+        raise RoadsepError(f"{target} is a DuckDB database. Choose another name for the output.")
     if target.exists() and not replace:
         raise RoadsepError(f"{target} exists already. Pass `replace=True` to overwrite it.")
-    if target.exists() and _is_database(target):
-        raise RoadsepError(f"{target} is a DuckDB database. Choose another name for the output.")
     if not target.parent.is_dir():
         raise RoadsepError(f"The folder {target.parent} does not exist. Create it first.")
     return target
@@ -85,9 +93,3 @@ def atomic_file(path: StrPath, *, replace: bool) -> Iterator[Path]:
     """Give a draft with the same name, and move it into place if the block succeeds."""
     with atomic_files([Path(path)], replace=replace) as (draft,):
         yield draft
-
-
-def _is_database(path: Path) -> bool:
-    with suppress(OSError), path.open("rb") as file:
-        return file.read(12)[8:] == b"DUCK"
-    return False

@@ -12,7 +12,7 @@ from io import BufferedIOBase
 from pathlib import Path
 
 from ...algorithms.errors import InputError
-from ..files import scratch_folder
+from ..files import check_source, scratch_folder
 
 SUFFIXES = (".gz", ".bz2", ".xz")
 CHUNK = 1 << 22
@@ -42,7 +42,7 @@ def open_unpacked(path: Path) -> Iterator[BufferedIOBase]:
 
 
 def _codec(path: Path) -> Callable[[Path], BufferedIOBase] | None:
-    with path.open("rb") as file:
+    with check_source(path).open("rb") as file:
         magic = file.read(10)
     return next((codec for pattern, codec in _CODECS if pattern.match(magic)), None)
 

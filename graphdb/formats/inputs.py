@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ...algorithms.errors import InputError
-from ..files import StrPath
+from ..files import StrPath, check_source
 from ..reporting import Stage, silent_stage
 from . import companions
 from .companions import routingkit_prefix, suffix
@@ -98,7 +98,10 @@ def opened(path: StrPath, options: ReadOptions, stage: Stage = silent_stage) -> 
                 format = "lines" if is_geoparquet(plain) else "parquet"
         url = as_url(path)
         source = public_url(url) if url else str(Path(path).absolute())
-        yield Input(main, format, replace(options, coordinates=coordinates), source)
+        found = Input(main, format, replace(options, coordinates=coordinates), source)
+        for file in found.files().values():
+            check_source(file)
+        yield found
 
 
 @contextmanager

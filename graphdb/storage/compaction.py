@@ -2,16 +2,16 @@
 
 import os
 import shutil
+import time
 from contextlib import suppress
 from pathlib import Path
 
 from ...algorithms.errors import DatabaseError
 from ..files import scratch_folder
-from .connection import connect
-from .queries import literal, quoted
+from .connection import COPY, LockedError, connect, copy_database
 from .store import Store
 
-_COPY = "roadsep compact copy"
+_PATIENCE_SECONDS = 30
 
 
 def compact(store: Store) -> tuple[int, int]:
@@ -19,7 +19,7 @@ def compact(store: Store) -> tuple[int, int]:
     store.check_writable()
     if store.path is None:
         raise DatabaseError("A database in memory has no file to compact.")
-    if store.value("from duckdb_connection_count()") > 1:
+    if store.is_shared():
         raise DatabaseError(
             f"{store.path} is open twice in this process. Close the other Database, then retry."
         )
@@ -34,29 +34,36 @@ def compact(store: Store) -> tuple[int, int]:
     with scratch_folder(path.parent, key=path.name) as folder, store.stage("Compacting"):
         draft = folder / "draft.duckdb"
         try:
-            _copy(store, source, draft)
+            with store.errors():
+                copy_database(store.connection, draft)
+            if store.row_counts(source) != store.row_counts(COPY):
+                raise DatabaseError(
+                    f"The copy of {path} is incomplete, so the file stays as it is."
+                )
             shutil.copymode(path, draft)
+        except BaseException:
+            with suppress(DatabaseError):
+                store.execute(f"detach database if exists {COPY}")
+            raise
+        try:
             _swap(store, draft, path)
         finally:
-            store.close()
-            store.connection = connect(path, read_only=False)
+            _reopen(store, path)
     return before, path.stat().st_size
 
 
-def _copy(store: Store, source: str, draft: Path) -> None:
-    store.execute(f"attach {literal(str(draft))} as {quoted(_COPY)}")
-    store.execute(f"copy from database {quoted(source)} to {quoted(_COPY)}")
-    store.execute(f"checkpoint {quoted(_COPY)}")
-    if _row_counts(store, source) != _row_counts(store, _COPY):
-        raise DatabaseError(f"The copy of {store.path} is incomplete, so the file stays as it is.")
-
-
-def _row_counts(store: Store, database: str) -> dict[tuple[str, str], int]:
-    query = "select schema_name, table_name from duckdb_tables() where database_name = ?"
-    return {
-        table: store.value(f"select count(*) from {'.'.join(map(quoted, [database, *table]))}")
-        for table in store.rows(query, [database])
-    }
+def _reopen(store: Store, path: Path) -> None:
+    """DuckDB cannot follow a rename. Whoever gets in meanwhile finds the whole new file."""
+    store.close()
+    deadline = time.monotonic() + _PATIENCE_SECONDS
+    while True:
+        try:
+            store.connection = connect(path, read_only=False)
+            return
+        except LockedError as error:
+            if time.monotonic() > deadline:
+                raise LockedError(f"The file was compacted, but now {error}") from error
+            time.sleep(0.05)
 
 
 def _swap(store: Store, draft: Path, path: Path) -> None:

@@ -2,6 +2,8 @@
 
 import os
 import re
+import tempfile
+import threading
 from collections.abc import Iterable
 from contextlib import closing, suppress
 from pathlib import Path
@@ -10,10 +12,26 @@ import duckdb
 
 from ... import sql
 from ...algorithms.errors import DatabaseError
+from .. import locks
 from ..files import scratch_folder
 from ..reporting import log
 
 Connection = duckdb.DuckDBPyConnection
+
+PORTABLE_STORAGE = "v1.4.0"
+"""The oldest DuckDB that opens our files. A file keeps the version that it was created with."""
+
+COPY = "roadsep_copy"
+"""The name under which `copy_database` leaves its copy attached."""
+
+# On Windows, DuckDB passes on the system's words, and adds the last phrase if it finds the holder.
+_LOCKED = re.compile("Could not set lock|used by another process|File is already open in")
+_DISK_FULL = re.compile("No space left|File too large|Disk quota exceeded|not enough space on")
+_opening = threading.Lock()
+
+
+class LockedError(DatabaseError):
+    """Another process or connection has the file."""
 
 
 def connect(path: Path | None, *, read_only: bool) -> Connection:
@@ -35,21 +53,60 @@ def connect(path: Path | None, *, read_only: bool) -> Connection:
 def open_duckdb(path: Path | str = ":memory:", *, read_only: bool = False) -> Connection:
     """A plain connection that downloads no extension and prints nothing."""
     name = str(path.absolute()) if isinstance(path, Path) else path
-    connection = duckdb.connect(name, read_only, {"autoinstall_known_extensions": False})
-    connection.execute("set enable_progress_bar = false; set python_enable_replacements = false")
+    # Given to `connect`, a setting would shut out the user's own `duckdb.connect` to this file.
+    connection = duckdb.connect(name, read_only)
+    connection.execute(
+        "set autoinstall_known_extensions = false; set enable_progress_bar = false; "
+        "set python_enable_replacements = false"
+    )
     return connection
+
+
+def quoted(identifier: str) -> str:
+    return '"' + identifier.replace('"', '""') + '"'
+
+
+def literal(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
+def copy_database(connection: Connection, draft: Path) -> None:
+    """Copy everything into a new file, which stays attached and so locked."""
+    source = connection.execute("select current_database()").fetchall()[0][0]
+    target = literal(str(draft.absolute()))
+
+    def copy(storage: str) -> None:
+        connection.execute(f"attach {target} as {COPY} (read_write, storage_version '{storage}')")
+        connection.execute(f"copy from database {quoted(source)} to {COPY}")
+        connection.execute(f"checkpoint {COPY}")
+
+    try:
+        copy(PORTABLE_STORAGE)
+    except duckdb.Error as error:
+        if "storage version" not in str(error).lower():
+            raise
+        connection.execute(f"detach database if exists {COPY}")
+        draft.unlink(missing_ok=True)
+        copy("latest")
+        reason = str(error).partition("\n")[0]
+        log.warning("DuckDB 1.4 cannot open the file, for what you added to it. %s", reason)
 
 
 def explain(error: Exception, path: Path | None) -> DatabaseError:
     """DuckDB's error in the user's terms."""
     text = str(error).strip()
-    if "Could not set lock" in text or "different configuration" in text:
-        holder = re.search(r"\(PID (\d+)\)", text)
+    if _LOCKED.search(text):
+        holder = re.search(r"\(PID ([1-9]\d*)\)", text)
         who = f"process {holder[1]}" if holder else "another connection"
-        return DatabaseError(f"{path} is locked by {who}. Close it or let it finish, then retry.")
+        return LockedError(f"{path} is locked by {who}. Close it or let it finish, then retry.")
+    if "different configuration" in text or "Unique file handle conflict" in text:
+        return LockedError(
+            f"{path} is locked by another connection of this process, which attached it or has "
+            "other settings. Close that one first, or give both the same value of read_only."
+        )
     if "not a valid DuckDB database" in text:
         return DatabaseError(f"{path} is not a DuckDB database. Give another file with `path`.")
-    if re.search("No space left|File too large|Disk quota exceeded", text):
+    if _DISK_FULL.search(text):
         return DatabaseError(
             f"The disk is full. {path} holds what it held before; free some space."
         )
@@ -75,7 +132,8 @@ def _create_file(path: Path, read_only: bool) -> None:
         raise DatabaseError(f"The folder {path.parent} does not exist. Create it first.")
     with scratch_folder(path.parent) as folder:
         draft = folder / "draft.duckdb"
-        with closing(open_duckdb(draft)) as connection:
+        settings: dict = {"storage_compatibility_version": PORTABLE_STORAGE}
+        with closing(duckdb.connect(draft.absolute(), config=settings)) as connection:
             _install(connection, sql.table_scripts())
             connection.execute("checkpoint")
         try:
@@ -83,15 +141,31 @@ def _create_file(path: Path, read_only: bool) -> None:
             with suppress(FileExistsError):
                 os.link(draft, path)
         except OSError:
-            draft.rename(path)
+            if not path.exists():
+                draft.rename(path)
+
+
+def _open_locked(path: Path, read_only: bool) -> Connection:
+    with _opening:
+        # Windows lets no one read an open database. DuckDB then shares it, or names its holder.
+        with suppress(PermissionError):
+            # DuckDB would open a CSV or Parquet file as a view in memory, and store nothing.
+            if not locks.has_signature(path):
+                raise DatabaseError(
+                    f"{path} is not a DuckDB database. Give another file with `path`."
+                )
+        while True:
+            before = path.stat()
+            connection = open_duckdb(path, read_only=read_only)
+            # Between DuckDB's opening and its locking, `compact` may have put a new file here.
+            if os.path.samestat(before, path.stat()):
+                locks.pin(path, read_only=read_only)
+                return connection
+            connection.close()
 
 
 def _open_current(path: Path, read_only: bool) -> Connection:
-    with path.open("rb") as file:
-        # DuckDB would open a CSV or Parquet file as a view in memory, and store nothing.
-        if file.read(12)[8:] != b"DUCK":
-            raise DatabaseError(f"{path} is not a DuckDB database. Give another file with `path`.")
-    connection = open_duckdb(path, read_only=read_only)
+    connection = _open_locked(path, read_only)
     try:
         meta = _read_meta(connection, path)
         version = int(meta["format_version"])
@@ -102,8 +176,7 @@ def _open_current(path: Path, read_only: bool) -> Connection:
             )
         if version < sql.FORMAT_VERSION and read_only:
             connection.close()
-            _open_current(path, read_only=False).close()
-            return _open_current(path, read_only=True)
+            return _upgraded_for_reading(path)
         if version < sql.FORMAT_VERSION:
             log.info("Upgrading %s from format %d to %d.", path, version, sql.FORMAT_VERSION)
         if version < sql.FORMAT_VERSION or meta.get("views_digest") != sql.views_digest():
@@ -112,6 +185,29 @@ def _open_current(path: Path, read_only: bool) -> Connection:
     except BaseException:
         connection.close()
         raise
+    return connection
+
+
+def _upgraded_for_reading(path: Path) -> Connection:
+    """Upgrade the file or, if it is write-protected or others are reading it, a temporary copy."""
+    try:
+        _open_current(path, read_only=False).close()
+    except duckdb.Error as error:
+        refused = re.search("Permission denied|Read-only file|Access is denied", str(error))
+        if not refused and not isinstance(explain(error, path), LockedError):
+            raise
+    else:
+        return _open_current(path, read_only=True)
+    with scratch_folder(Path(tempfile.gettempdir())) as folder:
+        with closing(_open_locked(path, read_only=True)) as original:
+            log.info("%s has an older format and cannot be changed now. Reading a copy.", path)
+            try:
+                copy_database(original, folder / path.name)
+            finally:
+                original.execute(f"detach database if exists {COPY}")
+        _open_current(folder / path.name, read_only=False).close()
+        connection = _open_current(folder / path.name, read_only=True)
+    connection.execute("set temp_directory = ?", [str(folder)])
     return connection
 
 
@@ -136,8 +232,8 @@ def _install(connection: Connection, scripts: Iterable[str]) -> None:
     ).fetchall()
     for table, column in uncommented:
         if table in ours and column in sql.COMMON_COLUMNS:
-            comment = sql.COMMON_COLUMNS[column].replace("'", "''")
-            connection.execute(f"comment on column {table}.{column} is '{comment}'")
+            comment = literal(sql.COMMON_COLUMNS[column])
+            connection.execute(f"comment on column {table}.{column} is {comment}")
     connection.execute(
         "insert or replace into meta values "
         f"('format_version', '{sql.FORMAT_VERSION}'), ('views_digest', '{sql.views_digest()}')"

@@ -10,7 +10,8 @@ import duckdb
 import numpy as np
 
 from ...algorithms.errors import DatabaseError
-from .connection import Connection
+from .connection import Connection, quoted
+from .connection import literal as literal
 from .store import Parameters, Store
 
 if TYPE_CHECKING:
@@ -81,14 +82,6 @@ def query_batches(store: Store, query: str, parameters: Parameters, size: int) -
             batch = Table.of(result, size)
         if batch.rows:
             yield batch
-
-
-def quoted(identifier: str) -> str:
-    return '"' + identifier.replace('"', '""') + '"'
-
-
-def literal(text: str) -> str:
-    return "'" + text.replace("'", "''") + "'"
 
 
 @contextmanager

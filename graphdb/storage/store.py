@@ -2,6 +2,7 @@
 
 import functools
 import json
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
@@ -12,9 +13,10 @@ from typing import TYPE_CHECKING, Any
 import duckdb
 import numpy as np
 
+from ... import sql
 from ...algorithms.errors import DatabaseError
 from ..reporting import Stage, log
-from .connection import Connection, connect, explain
+from .connection import Connection, connect, explain, quoted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,14 +42,45 @@ class Store:
         self.connection: Connection = connect(path, read_only=read_only)
         self._in_transaction = False
 
-    def close(self) -> None:
+    def close(self, *, failed: bool = False) -> None:
+        """After a failure, a file that was created for the failed work is taken away again."""
         if self.user_began:
             self.user_began = False
             # The rollback fails unless a transaction is still open.
             with suppress(duckdb.Error):
                 self.connection.execute("rollback")
                 log.warning("A transaction was never committed, so its changes are not stored.")
+        unused = self.path if failed and self.created and self._is_unused() else None
+        if unused and os.name == "posix":
+            # While the lock is held, no other process can have stored anything.
+            unused.unlink(missing_ok=True)
         self.connection.close()
+        if unused and os.name != "posix":
+            with suppress(OSError):
+                unused.unlink()
+
+    def _is_unused(self) -> bool:
+        """Whether the file is as new. Other connections may have written what this one did not."""
+        with suppress(DatabaseError):
+            if self.written or self.is_shared():
+                return False
+            counts = self.row_counts(self.value("select current_database()"))
+            names = {name for (name,) in self.rows(sql.query("storage/object_names"))}
+            ours = {*sql.table_names(), *sql.view_scripts()}
+            return names <= ours and not any(n for (_, t), n in counts.items() if t != "meta")
+        return False
+
+    def is_shared(self) -> bool:
+        """Whether this process has another connection to the database."""
+        return self.value("from duckdb_connection_count()") > 1
+
+    def row_counts(self, database: str) -> dict[tuple[str, str], int]:
+        """The size of every table of an attached database, by schema and name."""
+        query = "select schema_name, table_name from duckdb_tables() where database_name = ?"
+        return {
+            table: self.value(f"select count(*) from {'.'.join(map(quoted, [database, *table]))}")
+            for table in self.rows(query, [database])
+        }
 
     @contextmanager
     def errors(self) -> Iterator[None]:

@@ -7,7 +7,8 @@ shapes as (
     select
         order_id,
         -- Shares multiply from level to level, so their mean is the geometric one.
-        pow(2, exact_sum(if(fitted, log2(balance), 0)) / nullif(count(*) filter (fitted), 0)) as mean_balance,
+        pow(2, exact_sum(case when fitted then log2(balance) else 0 end)
+            / nullif(count(*) filter (fitted), 0)) as mean_balance,
         max(balance) as max_balance,
         -- A search may pass through all of a leaf piece.
         max(coalesce(separator_size, subgraph_size) / pow(subgraph_size, exponent)) as max_coefficient
