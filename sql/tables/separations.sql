@@ -31,7 +31,8 @@ create table separations (
     parameters json not null,
     seed bigint,
     roadsep_version varchar not null,
-    created_at timestamp not null
+    created_at timestamp not null,
+    lower_bound integer
 );
 comment on table separations is 'One row is one run of separate: a separator and the two sides that it leaves.';
 comment on column separations.separation_id is 'The number that other tables know the separation by.';
@@ -62,6 +63,7 @@ comment on column separations.separator_weight is 'The weight of the separator; 
 comment on column separations.seconds is 'The time of the algorithm, without embedding and post-processing: processor time for a planar one, else wall time. For a Pareto front, of the whole front.';
 comment on column separations.embedding_seconds is 'Processor time of the planar embedding, which a batch shares.';
 comment on column separations.postprocess_seconds is 'The time of the post-processing; NULL if there was none.';
+comment on column separations.lower_bound is 'Proven: no separator of the graph within balance_limit has fewer nodes. NULL unless the run was certified.';
 
 create table separation_nodes (
     separation_id integer not null,

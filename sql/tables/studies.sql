@@ -29,7 +29,8 @@ create table study_tasks (
     order_id integer,
     separation_id integer,
     route_sample_id integer,
-    carry_id integer
+    carry_id integer,
+    certification_id integer
 );
 comment on table study_tasks is 'One row is a task or an export that the latest run of a study has dealt with.';
 comment on column study_tasks.study_id is 'The study; see studies.';
@@ -44,3 +45,4 @@ comment on column study_tasks.order_id is 'The order that the task makes or work
 comment on column study_tasks.separation_id is 'The first separation of the batch that the task makes.';
 comment on column study_tasks.route_sample_id is 'The sample of queries that a cch task makes.';
 comment on column study_tasks.carry_id is 'What a carry task makes; see carries.';
+comment on column study_tasks.certification_id is 'What a certify task makes; see certifications.';
