@@ -51,6 +51,10 @@ def table(
     columns: Annotated[
         str | None, typer.Option(help="The columns to keep, with commas between them.")
     ] = None,
+    headers: Annotated[
+        list[str] | None,
+        typer.Option("--header", metavar="COLUMN=TEXT", help="Your own header; can be repeated."),
+    ] = None,
     *,
     db: DbOption = None,
     **options: Any,
@@ -60,12 +64,14 @@ def table(
     \b
     Examples:
       roadsep export table scaling_by_level levels.csv
-      roadsep export table scaling_by_country countries.tex \\
-          --columns country,exponent,r2,pieces --caption "Exponents" --label tab:exponents
+      roadsep export table scaling_by_country countries.tex --caption "Exponents"
+      roadsep export table scaling_fit fits.tex --columns graph,exponent \\
+          --latex --header 'exponent=$\\beta$'
     """
     with reading(db) as database:
         kept = [name.strip() for name in columns.split(",")] if columns else None
-        database.export_table(view_or_query, out, columns=kept, **options)
+        own = dict(text.partition("=")[::2] for text in headers) if headers else None
+        database.export_table(view_or_query, out, columns=kept, headers=own, **options)
 
 
 @app.command()

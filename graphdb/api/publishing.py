@@ -1,6 +1,6 @@
 """Tables, figures and the report."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from ..files import StrPath
 from ..options import takes
@@ -31,6 +31,8 @@ class PublishingMethods(Methods):
         caption: str | None = None,
         label: str | None = None,
         digits: int = TableOptions.digits,
+        headers: Mapping[str, str] | None = None,
+        latex: bool = False,
         replace: bool = False,
     ) -> int:
         """Write a table, view, macro call or query to a file, and return the number of rows.

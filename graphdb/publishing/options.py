@@ -1,7 +1,7 @@
 """The options of tables and figures. Loads no plotting library."""
 
 import difflib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -75,6 +75,12 @@ class TableOptions(Options):
             most=15,
         ),
     ] = 3
+    headers: Annotated[
+        Mapping[str, str] | None, About("Your own header for a column, by the column's name.")
+    ] = None
+    latex: Annotated[
+        bool, About("The caption and your own headers are LaTeX. The data is still text.")
+    ] = False
 
     def format_of(self, path: Path) -> str:
         """The format that was named, or else the suffix's, if it can show the style."""
@@ -82,12 +88,14 @@ class TableOptions(Options):
         if chosen is None:
             known = ", ".join(f"{name} ({suffix})" for suffix, name in FORMAT_OF_SUFFIX.items())
             raise InputError(f"{path} names no format. Choose by suffix or with `format`: {known}.")
-        styled = self.chosen().keys() & {"caption", "label", "digits"}
+        styled = self.chosen().keys() & {"caption", "label", "digits", "headers"}
         if styled and chosen not in ("markdown", "latex", "html"):
             raise InputError(
-                f"The format {chosen} keeps every digit and has no caption or label. "
+                f"The format {chosen} keeps every digit and has no caption, label or headers. "
                 "Leave those options out, or write .tex, .md or .html."
             )
+        if self.latex and chosen != "latex":
+            raise InputError(f"The format {chosen} cannot hold LaTeX. Leave out `latex`.")
         return chosen
 
 

@@ -5,11 +5,13 @@ import glob
 import re
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
 
 import duckdb
 
+from ... import sql
 from ...algorithms.errors import DatabaseError, RoadsepError
 from ..storage.queries import Table, quoted
 from ..storage.store import Store
@@ -20,6 +22,9 @@ from .typeset import html_table, markdown_table
 
 _TYPESETTERS = {"markdown": markdown_table, "latex": latex_table, "html": html_table}
 _BATCH_ROWS = 50_000
+_WHOLE_VIEW = re.compile(
+    r'(?:select\s+\*\s+)?from\s+"?(\w+)\b(?!.*\b(?:select|join)\b)', re.I | re.S
+)
 
 
 def select_statement(store: Store, view_or_query: str) -> str:
@@ -60,8 +65,29 @@ def write_table(store: Store, query: str, path: Path, format: str, options: Tabl
             f"{_BATCH_ROWS:,} rows or more are too many to typeset. "
             "Add a limit, or write CSV or Parquet."
         )
-    path.write_text(_TYPESETTERS[format](table, options), "utf-8", newline="")
+    start = _WHOLE_VIEW.match(query)
+    is_view = not columns and start is not None and start[1].lower() in sql.view_scripts()
+    if options.latex:
+        # The user's aliases stand in the query; a pivot's headers are data, and do not.
+        aliases = {name: name for name in table.columns if quoted(name) in query}
+        options = replace(options, headers={**aliases, **(options.headers or {})})
+    text = _TYPESETTERS[format](with_names(store, table) if is_view else table, options, is_view)
+    path.write_text(text, "utf-8", newline="")
     return len(table.rows)
+
+
+def with_names(store: Store, table: Table) -> Table:
+    """A view's rows, with a name for each graph that it gives only by id."""
+    names = dict(store.rows("select graph_id, name from graphs"))
+    columns, types, rows = list(table.columns), list(table.types), [list(r) for r in table.rows]
+    for place, column in enumerate(table.columns):
+        stem = column.removesuffix("_id")
+        if column == "ancestors" or (stem.endswith("graph") and stem not in table.columns):
+            columns[place], types[place] = stem, "VARCHAR"
+            for row in rows:
+                ids = row[place] if isinstance(row[place], list) else [row[place]]
+                row[place] = ", ".join(names[id] for id in ids if id in names) or None
+    return Table(columns, types, [*rows])
 
 
 def _write_parquet(store: Store, query: str, path: Path, columns: Sequence[str]) -> int:

@@ -1,31 +1,73 @@
-"""Tables for people: rounded cells, and their Markdown and HTML."""
+"""Tables for people: rounded cells, readable headers and notes, and their Markdown and HTML."""
 
 import html
 import math
 import re
 import statistics
 from collections.abc import Sequence
+from dataclasses import dataclass
+from string import ascii_lowercase
 from typing import Any
 
+from ...algorithms.errors import InputError
 from ..storage.queries import Table
+from .folding import Column
+from .headers import header
 from .options import TableOptions
 from .tables import value_text
 
 _MOST_DECIMALS = 6
 _NAMING_COLUMNS = {"node", "u", "v", "tail", "head", "parent", "root", "seed", "source", "target"}
 _POSITION_COLUMNS = {"x", "y", "lon", "lat", "longitude", "latitude"}
+_NOTE_COLUMNS = {"reason", "caveat", "warning", "error"}
+_OWN_IDS = {"source_id", "tail_id", "head_id"}  # They come from the user's file.
+_RANGES = {
+    "smallest": ("largest", "Piece sizes"),
+    "fewest_nodes": ("most_nodes", "Nodes"),
+    "exponent_min": ("exponent_max", "Exponents within the bounds"),
+}
 _MARKDOWN_SIGNS = re.compile(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])")
 
 
-def cell_texts(table: Table, digits: int) -> list[list[str | None]]:
-    """The rows as plain text, with None for NULL."""
+@dataclass(frozen=True)
+class Sheet:
+    """A table for people, as plain text."""
+
+    columns: list[Column]
+    marks: list[str]
+    """For each row, the letters of its notes."""
+    notes: dict[str, str]
+    """Each note by its letter."""
+    is_view: bool
+    """Whether roadsep chose the columns, and so may rearrange them."""
+
+    def rows(self) -> list[tuple[str | None, ...]]:
+        return list(zip(*(column.cells for column in self.columns), strict=True))
+
+
+def sheet_of(table: Table, options: TableOptions, is_view: bool) -> Sheet:
+    """Rounded cells under readable headers.
+
+    A view also loses its ids and empty columns, an estimate and its interval become one column,
+    and caveats become notes.
+    """
+    values = list(zip(*table.rows, strict=True)) or [()] * len(table.columns)
     columns = [
-        column_texts(name, values, digits) if is_number else [_text(value) for value in values]
-        for name, is_number, values in zip(
-            table.columns, table.numeric(), zip(*table.rows, strict=True), strict=False
-        )
+        Column(name, header(name), _texts(name, cells, options.digits, numeric), numeric)
+        for name, cells, numeric in zip(table.columns, values, table.numeric(), strict=True)
     ]
-    return [list(row) for row in zip(*columns, strict=True)]
+    marks, notes = [""] * len(table.rows), {}
+    if is_view:
+        columns = _joined(columns, dict(zip(table.columns, values, strict=True)), options.digits)
+        marks, notes = _notes([c for c in columns if c.name in _NOTE_COLUMNS], len(table.rows))
+        columns = [column for column in columns if not _is_clutter(column, columns)] or columns
+    own, shown = options.headers or {}, [column.name for column in columns]
+    if unknown := [name for name in own if name not in shown]:
+        raise InputError(
+            f"There is no column '{unknown[0]}' to head. There are: {', '.join(shown)}."
+        )
+    columns = [column._replace(header=own.get(column.name, column.header)) for column in columns]
+    return Sheet(columns, marks, notes, is_view)
 
 
 def column_texts(name: str, values: Sequence[Any], digits: int) -> list[str | None]:
@@ -39,11 +81,14 @@ def single_line(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]", " ", text)
 
 
-def markdown_table(table: Table, options: TableOptions) -> str:
+def markdown_table(table: Table, options: TableOptions, is_view: bool = False) -> str:
     """A pipe table whose source lines up too."""
-    numeric = table.numeric()
-    cells = [table.columns, *cell_texts(table, options.digits)]
+    sheet = sheet_of(table, options, is_view)
+    numeric = [column.numeric for column in sheet.columns]
+    cells = [[column.header for column in sheet.columns], *sheet.rows()]
     rows = [["–" if text is None else _markdown(text) for text in row] for row in cells]
+    for row, mark in zip(rows[1:], sheet.marks, strict=True):
+        row[0] += f" ({mark})" if mark else ""
     widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
     rule = [
         "-" * (width - 1) + (":" if right else "-")
@@ -55,19 +100,83 @@ def markdown_table(table: Table, options: TableOptions) -> str:
     ]
     if options.caption:
         lines += ["", f"Table: {_markdown(options.caption)}"]
+    for mark, note in sheet.notes.items():
+        lines += ["", f"({mark}) {_markdown(note)}"]
     return "\n".join([*lines, ""])
 
 
-def html_table(table: Table, options: TableOptions) -> str:
+def html_table(table: Table, options: TableOptions, is_view: bool = False) -> str:
     """One `table` element, in ASCII, so that it fits a page of any encoding."""
-    numeric = table.numeric()
+    sheet = sheet_of(table, options, is_view)
+    numeric = [column.numeric for column in sheet.columns]
     lines = [f'<table id="{html.escape(options.label)}">' if options.label else "<table>"]
     if options.caption:
         lines.append(f"<caption>{html.escape(options.caption)}</caption>")
-    lines += ["<thead>", _html_row("th", table.columns, numeric), "</thead>", "<tbody>"]
-    lines += [_html_row("td", row, numeric) for row in cell_texts(table, options.digits)]
-    text = "\n".join([*lines, "</tbody>", "</table>", ""])
+    headers = [column.header for column in sheet.columns]
+    lines += ["<thead>", _html_row("th", headers, numeric), "</thead>", "<tbody>"]
+    for row, mark in zip(sheet.rows(), sheet.marks, strict=True):
+        lines.append(_html_row("td", row, numeric, mark))
+    lines.append("</tbody>")
+    if sheet.notes:
+        cell = f'<tr><td colspan="{len(numeric)}"><sup>{{}}</sup> {{}}</td></tr>'
+        notes = [cell.format(mark, html.escape(note)) for mark, note in sheet.notes.items()]
+        lines += ["<tfoot>", *notes, "</tfoot>"]
+    text = "\n".join([*lines, "</table>", ""])
     return text.encode("ascii", "xmlcharrefreplace").decode()
+
+
+def _texts(name: str, values: Sequence[Any], digits: int, numeric: bool) -> list[str | None]:
+    return column_texts(name, values, digits) if numeric else [_text(value) for value in values]
+
+
+def _joined(columns: list[Column], values: dict[str, Sequence[Any]], digits: int) -> list[Column]:
+    """The columns, with each estimate's interval beside it, and the ends of a range as one."""
+    joined = {column.name: column for column in columns}
+    for column in columns:
+        name, count = column.name, len(column.cells)
+        stem = name.removesuffix("_low")
+        if stem != name and {stem, f"{stem}_high"} <= joined.keys():
+            texts = column_texts(
+                stem, [*values[stem], *values[name], *values[f"{stem}_high"]], digits
+            )
+            cells = [_with_interval(*texts[row::count]) for row in range(count)]
+            joined[stem] = Column(stem, f"{header(stem)} [95% interval]", cells, True)
+            del joined[name], joined[f"{stem}_high"]
+        elif name in _RANGES and (end := _RANGES[name][0]) in joined:
+            texts = column_texts(name, [*values[name], *values[end]], digits)
+            ends = zip(texts[:count], texts[count:], strict=True)
+            cells = [low and high and f"{low}–{high}" for low, high in ends]
+            joined[name] = Column(name, _RANGES[name][1], cells, True)
+            del joined[end]
+    return list(joined.values())
+
+
+def _with_interval(value: str | None, low: str | None, high: str | None) -> str | None:
+    return value and (f"{value} [{low}, {high}]" if low and high else f"{value} [none]")
+
+
+def _notes(columns: list[Column], rows: int) -> tuple[list[str], dict[str, str]]:
+    """The marks of the rows, and the notes: a to z, then aa to zz, and so on."""
+    by_row = [[text for column in columns if (text := column.cells[row])] for row in range(rows)]
+    texts = dict.fromkeys(text for row in by_row for text in row)
+    letter = {text: ascii_lowercase[i % 26] * (1 + i // 26) for i, text in enumerate(texts)}
+    notes = {
+        mark: f"{text[0].upper()}{text[1:].removesuffix('.')}." for text, mark in letter.items()
+    }
+    return [",".join(map(letter.__getitem__, row)) for row in by_row], notes
+
+
+def _is_clutter(column: Column, columns: list[Column]) -> bool:
+    """Whether a view's column tells a reader nothing, or what stands elsewhere."""
+    name, cells = column.name, {other.name: other.cells for other in columns}
+    if name.endswith("_id"):
+        return name not in _OWN_IDS
+    is_empty = bool(column.cells) and all(cell is None for cell in column.cells)
+    repeats = name == "order_name" and column.cells == cells.get("method")
+    is_internal = f"{name}_id" in _OWN_IDS & cells.keys()
+    return (
+        (is_empty and column is not columns[0]) or repeats or is_internal or name in _NOTE_COLUMNS
+    )
 
 
 def _layout(name: str, values: Sequence[Any], digits: int) -> str:
@@ -97,6 +206,8 @@ def _number_text(value: Any, layout: str) -> str:
 
 
 def _text(value: Any) -> str | None:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     if isinstance(value, list):
         return ", ".join(_text(item) or "" for item in value)
     return None if value is None else value_text(value)
@@ -110,9 +221,10 @@ def _pad(text: str, width: int, right: bool) -> str:
     return text.rjust(width) if right else text.ljust(width)
 
 
-def _html_row(tag: str, texts: list[Any], numeric: list[bool]) -> str:
+def _html_row(tag: str, texts: Sequence[str | None], numeric: list[bool], mark: str = "") -> str:
     cells = []
     for text, is_number in zip(texts, numeric, strict=True):
         align = ' style="text-align: right"' if is_number else ""
-        cells.append(f"<{tag}{align}>{'–' if text is None else html.escape(text)}</{tag}>")
+        note = f"<sup>{mark}</sup>" if mark and not cells else ""
+        cells.append(f"<{tag}{align}>{'–' if text is None else html.escape(text)}{note}</{tag}>")
     return f"<tr>{''.join(cells)}</tr>"

@@ -102,7 +102,7 @@ def test_latex_and_pgfplots_compile(export, tmp_path):
     export("select unnest([1e-12, 'inf', 'nan', null]::double[]) as x", "tex")
     export('select *, row_number() over () as "row no" from texts', "dat")
     (tmp_path / "paper.tex").write_text(
-        r"""\documentclass{article}\usepackage{booktabs,pgfplots}\begin{document}
+        r"""\documentclass{article}\usepackage{booktabs,longtable,pgfplots}\begin{document}
         \input{texts}\input{graphs}\input{empty}\input{table}
         \pgfplotstableread{table.dat}\data\pgfplotstablegetrowsof\data\typeout{ROWS \pgfplotsretval}
         \tikz{\begin{axis}\addplot table[x=row_no, y=sum]{table.dat};\end{axis}}
@@ -113,7 +113,7 @@ def test_latex_and_pgfplots_compile(export, tmp_path):
     assert run.returncode == 0, run.stdout[-1500:]
     assert f"ROWS {len(TEXTS)}" in run.stdout
     assert "tab:texts" in (tmp_path / "paper.aux").read_text()
-    assert r"& a\_b \& 50\% \{x\} &" in (tmp_path / "graphs.tex").read_text()
+    assert r"a\_b \& 50\% \{x\} &" in (tmp_path / "graphs.tex").read_text()
 
 
 @pytest.mark.parametrize(
