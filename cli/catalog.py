@@ -6,8 +6,9 @@ from typing import Annotated
 
 import typer
 
-from ..graphdb import DatabaseError
+from ..graphdb import DatabaseError, GraphRecord
 from ..graphdb.api.catalog import check_underived
+from ..graphdb.storage.countries import country_code
 from ..graphdb.storage.inventory import GraphSummary
 from ..graphdb.storage.queries import Table
 from .app import DbOption, GraphArgument, app, changing, reading
@@ -65,6 +66,31 @@ def show(graph: GraphArgument, db: DbOption = None) -> None:
         if summary.orders:
             out.print()
             print_quality(database, summary.orders)
+
+
+@app.command()
+def relabel(
+    graph: GraphArgument,
+    name: Annotated[str | None, typer.Option(help="The name that commands know it by.")] = None,
+    country: Annotated[
+        str | None,
+        typer.Option(help="Its country, and that of derived graphs which had the old one."),
+    ] = None,
+    label: Annotated[
+        str | None, typer.Option(help="What figures and reports call it in place of its name.")
+    ] = None,
+    db: DbOption = None,
+) -> None:
+    """Correct a graph's name, country or display label.
+
+    Nothing is computed again. An empty country or label removes it.
+
+    \b
+    roadsep relabel USA-road-d.NY --name ny --label "New York" --country US
+    """
+    with changing(db) as database:
+        record = database.relabel(graph, name=name, country=country, label=label)
+    print_facts({"name": record.name, "label": record.display_label, "country": _country(record)})
 
 
 @app.command()
@@ -135,11 +161,20 @@ def compact(db: DbOption = None) -> None:
     out.print(f"Compacted from {before / 2**20:,.1f} MiB to {after / 2**20:,.1f} MiB.")
 
 
+def _country(graph: GraphRecord) -> str | None:
+    if graph.country is None:
+        return None
+    return f"{graph.country} ({country_code(graph.country) or 'no ISO 3166 country'})"
+
+
 def _facts(summary: GraphSummary) -> dict[str, object]:
     row = asdict(summary.graph)
-    names = "name country node_count edge_count arc_count directed coordinates crs origin source"
+    names = "node_count edge_count arc_count shape_points directed coordinates crs origin source"
     metrics = [f"{name} ({unit})" if unit else name for name, unit in summary.metrics.items()]
     return {
+        "name": summary.graph.name,
+        "label": summary.graph.display_label,
+        "country": summary.graph.country,
         **{name: row[name] for name in [*names.split(), "seed", "attribution"]},
         "parameters": ", ".join(f"{k}={v}" for k, v in row["parameters"].items() if v is not None),
         "notes": "; ".join(f"{note}: {count}" for note, count in row["notes"].items()),

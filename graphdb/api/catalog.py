@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from ...algorithms.errors import DatabaseError, InputError
 from ..storage import cascade as cascading
 from ..storage.compaction import compact
-from ..storage.graphs import derived_graphs
+from ..storage.graphs import derived_graphs, relabel
 from ..storage.inventory import GraphSummary, describe_dependents, summarize
 from ..storage.queries import Table, query_batches, query_frame
 from ..storage.records import GraphRecord, GraphRef, OrderRef, all_graphs, find_graph
@@ -44,6 +44,26 @@ class CatalogMethods(Methods):
     def show(self, graph: GraphRef) -> GraphSummary:
         """A graph's row, with its metrics, orders, derived graphs and other artifacts."""
         return summarize(self._store, find_graph(self._store, graph))
+
+    def relabel(
+        self,
+        graph: GraphRef,
+        *,
+        name: str | None = None,
+        country: str | None = None,
+        label: str | None = None,
+    ) -> GraphRecord:
+        """Correct a graph's name, country or display label. Nothing is computed again.
+
+        Args:
+            name: The new name that commands know it by.
+            country: The new country, also for derived graphs that had the old one. "" removes it.
+            label: What figures and reports call it in place of its name. "" removes it.
+        """
+        record = find_graph(self._store, graph)
+        if name is None and country is None and label is None:
+            raise InputError("Say what to change: `name`, `country` or `label`.")
+        return relabel(self._store, record, name=name, country=country, label=label)
 
     def verify(self, graph: GraphRef | None = None) -> builtins.list[str]:
         """Recheck one graph's artifacts, or the whole file. Returns a sentence for each fault."""

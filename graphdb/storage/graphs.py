@@ -11,6 +11,7 @@ from ...algorithms.errors import DatabaseError, InputError
 from ...algorithms.graph import Graph, simple_edges
 from ..network import Network
 from . import cascade
+from .countries import same_country
 from .records import GraphRecord, Records, graph_by_id, graph_or_none
 from .store import Store, to_json
 
@@ -68,6 +69,8 @@ def save_network(
         raise DatabaseError(f"A graph derived from '{name}' needs another `name`.")
     old = check_free(store, name, replace=replace)
     u, v = simple_edges(network.node_count, network.tail, network.head)
+    degree = np.bincount(u, minlength=network.node_count)
+    degree += np.bincount(v, minlength=network.node_count)
     ids = network.ids()
     kind = "geographic" if network.geographic else "planar"
     with store.transaction():
@@ -93,6 +96,7 @@ def save_network(
             input_hash=input_hash,
             parameters=parameters or {},
             seed=seed,
+            shape_points=np.count_nonzero(degree == 2),
         )
         if old is not None:
             cascade.delete(store, "graphs", [old.graph_id])
@@ -110,6 +114,35 @@ def save_network(
         _insert_rotation(store, graph_id, network)
         _seal(store, graph_id)
     return graph_by_id(store, graph_id)
+
+
+def relabel(
+    store: Store, graph: GraphRecord, *, name: str | None, country: str | None, label: str | None
+) -> GraphRecord:
+    """Change what is not None. An empty country or label is removed."""
+    for what, text in ("country", country), ("label", label):
+        if text and not (text.strip() and text.isprintable()):
+            raise InputError(f"The {what} must be printable text, or empty to remove it.")
+    with store.transaction():
+        if name is not None and name != graph.name:
+            check_name(name)
+            if graph_or_none(store, name):
+                raise DatabaseError(
+                    f"A graph named '{name}' exists already. Choose another `name`."
+                )
+            store.execute("update graphs set name = ? where graph_id = ?", [name, graph.graph_id])
+        if country is not None:
+            heirs = [
+                g for g in derived_graphs(store, graph) if same_country(g.country, graph.country)
+            ]
+            store.execute(
+                "update graphs set country = ? where list_contains(?, graph_id)",
+                [country or None, [one.graph_id for one in (graph, *heirs)]],
+            )
+        if label is not None:
+            query = "update graphs set display_label = ? where graph_id = ?"
+            store.execute(query, [label or None, graph.graph_id])
+    return graph_by_id(store, graph.graph_id)
 
 
 def replace_weights(store: Store, graph: GraphRecord, network: Network) -> GraphRecord:

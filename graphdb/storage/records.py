@@ -51,6 +51,13 @@ class GraphRecord:
     input_hash: str | None
     parameters: dict[str, Any]
     seed: int | None
+    shape_points: int | None = None
+    display_label: str | None = None
+
+    @property
+    def label(self) -> str:
+        """What figures and reports call the graph."""
+        return self.display_label or self.name
 
     def __repr__(self) -> str:
         return f"<GraphRecord {self.name!r}: {self.node_count:,} nodes, {self.edge_count:,} edges>"

@@ -28,7 +28,9 @@ create table graphs (
     parameters json not null,
     seed bigint,
     roadsep_version varchar not null,
-    created_at timestamp not null
+    created_at timestamp not null,
+    shape_points bigint,
+    display_label varchar
 );
 comment on table graphs is 'One row is a network.';
 comment on column graphs.graph_id is 'The number that other tables know the graph by.';
@@ -46,6 +48,16 @@ comment on column graphs.attribution is 'The credit that the data asks for.';
 comment on column graphs.notes is 'Counts of what was dropped, merged or added on the way in, as JSON.';
 comment on column graphs.content_hash is 'SHA-256 of the nodes, arcs and weights.';
 comment on column graphs.input_hash is 'SHA-256 of the files that were read.';
+comment on column graphs.shape_points is 'The number of nodes with exactly two neighbours.';
+comment on column graphs.display_label is 'What figures and reports call the graph; NULL for its name.';
+
+create table country_codes (
+    spelling varchar not null,
+    country_code varchar not null
+);
+comment on table country_codes is 'One row is a way to write a country of ISO 3166-1; see graph_countries.';
+comment on column country_codes.spelling is 'A code or an English name, in lower case.';
+comment on column country_codes.country_code is 'The country''s alpha-2 code.';
 
 create table nodes (
     graph_id integer not null,

@@ -53,7 +53,7 @@ def test_a_planarized_graph_stands_in_only_where_its_original_is_missing(db):
     store_hierarchy(db, planar, TREE, "metis")
     assert pools(db) == {("X", "flow"): ["g"], ("X", "metis"): ["p"]}
     rows = db._store.rows("select planarized, method, graphs from scaling_by_planarity")
-    assert rows == [(False, "flow", ["g"]), (True, "flow", ["p"]), (True, "metis", ["p"])]
+    assert rows == [(False, "flow", ["g"]), (True, "flow", ["p"])]
 
 
 def test_extracts_count_unless_they_share_roads(db):

@@ -53,4 +53,9 @@ select 6, 'rotations name no edge, or are out of sequence', count(*)
 from numbered_rotations
 left join own_edges on u = least(node, neighbor) and v = greatest(node, neighbor)
 where u is null or position != place
+union all
+select 7, 'nodes of degree 2 are miscounted in shape_points', abs(count(*) - (
+    select coalesce(shape_points, -1) from graphs where graph_id = $graph
+))
+from (select node from (select unnest([u, v]) as node from own_edges) group by node having count(*) = 2)
 order by 1

@@ -44,7 +44,8 @@ select
     original.avg_search_nodes,
     planar.avg_search_nodes as planar_avg_search_nodes,
     original.avg_search_arcs,
-    planar.avg_search_arcs as planar_avg_search_arcs
+    planar.avg_search_arcs as planar_avg_search_arcs,
+    pairs.setting
 from planar_order_pairs as pairs
 join figures as original on original.order_id = pairs.order_id
 join figures as planar on planar.order_id = pairs.planar_order_id
@@ -75,3 +76,4 @@ comment on column planar_comparison.avg_search_nodes is 'order_quality.avg_searc
 comment on column planar_comparison.planar_avg_search_nodes is 'The same of the planar graph.';
 comment on column planar_comparison.avg_search_arcs is 'order_quality.avg_search_arcs of the original.';
 comment on column planar_comparison.planar_avg_search_arcs is 'The same of the planar graph.';
+comment on column planar_comparison.setting is 'The setting of both orders; see order_settings.';

@@ -11,6 +11,7 @@ side_by_side as (
         planar_graph,
         method,
         preset,
+        setting,
         order_id,
         planar_order_id,
         size_from::bigint as size_from,
@@ -41,7 +42,8 @@ select
     planar_mean_separator_size,
     median_separator_size,
     planar_median_separator_size,
-    planar_mean_separator_size / mean_separator_size as ratio
+    planar_mean_separator_size / mean_separator_size as ratio,
+    setting
 from side_by_side
 order by graph, planar_graph, order_id, size_from;
 
@@ -58,3 +60,4 @@ comment on column planar_comparison_by_size.planar_mean_separator_size is 'The s
 comment on column planar_comparison_by_size.median_separator_size is 'The median size of their separators; NULL if there is none.';
 comment on column planar_comparison_by_size.planar_median_separator_size is 'The same of the planar graph.';
 comment on column planar_comparison_by_size.ratio is 'planar_mean_separator_size divided by mean_separator_size.';
+comment on column planar_comparison_by_size.setting is 'The setting of both orders; see order_settings.';

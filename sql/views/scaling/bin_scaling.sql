@@ -7,14 +7,15 @@ create or replace macro bin_scaling(
     min_per_bin := 1,
     max_balance := 1,
     per_level := false,
-    only_graphs := null
+    only_graphs := null,
+    only_orders := null
 ) as table
 with binned_orders as (
-    from scaling_series(per, only_graphs)
+    from scaling_series(per, only_graphs, only_orders)
 )
 
-select * exclude (series)
-from (select distinct series, label, method from binned_orders)
+select * exclude (series, setting), setting
+from (select distinct series, label, method, setting from binned_orders)
 join series_bins(
     'binned_orders', min_size, max_size, bins, scale, min_per_bin, max_balance, per_level
 ) using (series)

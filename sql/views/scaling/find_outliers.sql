@@ -4,13 +4,14 @@ create or replace macro find_outliers(
     min_size := 128,
     max_size := 262144,
     max_balance := 1,
-    only_graphs := null
+    only_graphs := null,
+    only_orders := null
 ) as table
 with judged_orders as (
-    from scaling_series(per, only_graphs)
+    from scaling_series(per, only_graphs, only_orders)
 )
 
-select label, method, graphs.name as graph, outlier.* exclude (series)
+select label, method, graphs.name as graph, outlier.* exclude (series), setting
 from series_outliers('judged_orders', min_z_score, min_size, max_size, max_balance) as outlier
 join judged_orders using (series, order_id)
 join graphs using (graph_id)

@@ -5,7 +5,8 @@ with recursive lineage as (
         graph_id as root_graph_id,
         []::integer[] as ancestors,
         origin = 'planarize' as planarized,
-        origin = 'generate' as synthetic
+        origin = 'generate' as synthetic,
+        false as cropped
     from graphs
     where parent_graph_id is null
 
@@ -16,12 +17,18 @@ with recursive lineage as (
         lineage.root_graph_id,
         list_append(lineage.ancestors, lineage.graph_id),
         lineage.planarized or child.origin = 'planarize',
-        lineage.synthetic
+        lineage.synthetic,
+        lineage.cropped or (child.origin = 'extract' and (
+            list_has_any(json_keys(child.parameters), ['bbox', 'polygon'])
+            or not list_has_any(
+                json_keys(child.parameters), ['largest_component', 'contract_chains', 'junctions']
+            )
+        ))
     from lineage
     join graphs as child on child.parent_graph_id = lineage.graph_id
 )
 
-select graph_id, root_graph_id, ancestors, planarized, synthetic
+select graph_id, root_graph_id, ancestors, planarized, synthetic, cropped
 from lineage;
 
 comment on view graph_lineage is 'One row is a graph, with where it derives from.';
@@ -29,3 +36,4 @@ comment on column graph_lineage.root_graph_id is 'The ingested or generated grap
 comment on column graph_lineage.ancestors is 'The graph_id of each graph that it derives from, the root first.';
 comment on column graph_lineage.planarized is 'True if it, or a graph that it derives from, was made by planarize.';
 comment on column graph_lineage.synthetic is 'True if its root was made by generate.';
+comment on column graph_lineage.cropped is 'True if it holds only an area of its root, such as a box or a polygon.';

@@ -37,9 +37,10 @@ ordered as (
         family,
         ancestors,
         coordinates,
+        cropped,
         parent_graph_id is null or coordinates is null as is_whole,
         -- Positions compare across the globe, and otherwise only within a family.
-        if(coordinates = 'geographic' and not synthetic, 0, family) as frame
+        case when coordinates = 'geographic' and not synthetic then 0 else family end as frame
     from graphs
     join graph_lineage using (graph_id)
     join families using (root_graph_id)
@@ -58,7 +59,10 @@ samples as (
     select distinct
         graph_id,
         frame,
-        if(coordinates = 'geographic', hash(floor(x * 1e4), floor(y * 1e4)), hash(x, y)) as place
+        case
+            when coordinates = 'geographic' then hash(floor(x * 1e4), floor(y * 1e4))
+            else hash(x, y)
+        end as place
     from nodes
     join neighbours using (graph_id)
     where (place >> 20) % 32 = 0
@@ -85,6 +89,7 @@ where one.graph_id <> other.graph_id
     and (
         one.is_whole
         or other.is_whole
+        or not (one.cropped or other.cropped)
         or one.coordinates <> other.coordinates
         or list_contains(one.ancestors, other.graph_id)
         or list_contains(other.ancestors, one.graph_id)

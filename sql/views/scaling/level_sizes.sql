@@ -1,13 +1,5 @@
-create or replace macro level_sizes(largest_component := false) as table
--- Pieces are numbered in preorder, the largest component first.
-with second_components as (
-    select order_id, min(separator_id) as first_id
-    from separators
-    where largest_component and parent_id is null and separator_id > 0
-    group by order_id
-),
-
-levels as (
+create or replace macro level_sizes(largest_component := true, min_size := 128) as table
+with levels as (
     select
         order_id,
         level,
@@ -18,10 +10,8 @@ levels as (
         quantile_cont(separator_size, [0, 0.25, 0.5, 0.75, 1]) as quartiles,
         sum(separator_size)::bigint as node_total,
         avg((balance * pow(2, 48))::bigint) / pow(2, 48) as mean_balance,
-        count_if(balance <= 2 / 3) / count(*) as balanced_share
-    from separators
-    left join second_components using (order_id)
-    where not is_leaf and separator_id < coalesce(first_id, 2147483647)
+        count(*) filter (balance <= 2 / 3) / count(*) as balanced_share
+    from recursion_pieces(largest_component, min_size)
     group by order_id, level
 )
 
@@ -48,4 +38,4 @@ join orders using (order_id)
 join graphs using (graph_id)
 order by graph, order_id, level;
 
-comment on macro table level_sizes is 'The rows of scaling_by_level. With largest_component they leave out the other components, whose tiny separators would outnumber the few at the top.';
+comment on macro table level_sizes is 'The rows of scaling_by_level. The parameters are those of recursion_pieces.';

@@ -19,7 +19,9 @@ select
     q1_separator_size,
     median_separator_size,
     q3_separator_size,
-    max_separator_size
+    max_separator_size,
+    local_slope,
+    local_slope_se
 from series_bins('each_order')
 join orders on orders.order_id = series
 join graphs using (graph_id)
@@ -38,3 +40,5 @@ comment on column scaling_bins.q1_separator_size is 'The first quartile of separ
 comment on column scaling_bins.median_separator_size is 'The median separator size.';
 comment on column scaling_bins.q3_separator_size is 'The third quartile of separator size.';
 comment on column scaling_bins.max_separator_size is 'The largest separator.';
+comment on column scaling_bins.local_slope is 'The exponent between the geometric means of this bin and of the next; NULL for the last.';
+comment on column scaling_bins.local_slope_se is 'Its standard error if pieces were independent; NULL if either bin has a single piece.';

@@ -14,8 +14,19 @@ select
     largest,
     verdict,
     reason,
-    graphs
-from fit_scaling(per := 'country');
+    graphs,
+    setting,
+    caveat,
+    fitted_networks,
+    mean_exponent,
+    mean_exponent_low,
+    mean_exponent_high,
+    spread,
+    country_code,
+    surveyed
+from fit_scaling(per := 'country')
+left join (select distinct country as label, country_code from graph_countries) using (label)
+order by not surveyed, country, method;
 
 comment on view scaling_by_country is 'One row is a country and a method, with the fit to its networks, each counted once. Real networks without a country share the row NULL.';
 comment on column scaling_by_country.networks is 'The number of networks pooled.';
@@ -28,6 +39,16 @@ comment on column scaling_by_country.r2 is 'The share of the variance of log sep
 comment on column scaling_by_country.pieces is 'The number of pieces in the fit.';
 comment on column scaling_by_country.smallest is 'The number of nodes in the smallest of those pieces.';
 comment on column scaling_by_country.largest is 'The number of nodes in the largest of those pieces.';
-comment on column scaling_by_country.verdict is 'Where the interval lies against 1/3 and 1/2, or too little data.';
+comment on column scaling_by_country.verdict is 'Where the interval lies against 1/3 and 1/2, or too little data, or networks disagree.';
 comment on column scaling_by_country.reason is 'Why the verdict is too little data, and so why a fit or an interval is NULL.';
 comment on column scaling_by_country.graphs is 'The names of the graphs pooled.';
+comment on column scaling_by_country.setting is 'The setting of the pooled orders, starting with mixed if they differ; see order_settings.';
+comment on column scaling_by_country.caveat is 'What a reader of this row must know, such as that its networks disagree or are modelled differently; NULL if nothing.';
+comment on column scaling_by_country.fitted_networks is 'The number of networks with an interval of their own, on which mean_exponent rests.';
+comment on column scaling_by_country.mean_exponent is 'The mean of the networks'' exponents, by random effects: the network is the unit, not the piece.';
+comment on column scaling_by_country.mean_exponent_low is 'The lower end of its 95% interval; NULL for one network.';
+comment on column scaling_by_country.mean_exponent_high is 'The upper end of its 95% interval; NULL for one network.';
+comment on column scaling_by_country.spread is 'The standard deviation of the exponent between networks, beyond their own errors; NULL for one network.';
+comment on column scaling_by_country.country is 'The country as its oldest graph spells it; see graph_countries.';
+comment on column scaling_by_country.country_code is 'Its ISO 3166-1 alpha-2 code; NULL for any other label.';
+comment on column scaling_by_country.surveyed is 'True if all pooled orders are surveys. These rows come first.';

@@ -14,7 +14,14 @@ select
     largest,
     verdict,
     reason,
-    graphs
+    graphs,
+    setting,
+    caveat,
+    fitted_networks,
+    mean_exponent,
+    mean_exponent_low,
+    mean_exponent_high,
+    spread
 from fit_scaling(per := 'method');
 
 comment on view scaling_by_method is 'One row is a method on the real or the synthetic networks, with the fit to them, each counted once.';
@@ -29,6 +36,13 @@ comment on column scaling_by_method.r2 is 'The share of the variance of log sepa
 comment on column scaling_by_method.pieces is 'The number of pieces in the fit.';
 comment on column scaling_by_method.smallest is 'The number of nodes in the smallest of those pieces.';
 comment on column scaling_by_method.largest is 'The number of nodes in the largest of those pieces.';
-comment on column scaling_by_method.verdict is 'Where the interval lies against 1/3 and 1/2, or too little data.';
+comment on column scaling_by_method.verdict is 'Where the interval lies against 1/3 and 1/2, or too little data, or networks disagree.';
 comment on column scaling_by_method.reason is 'Why the verdict is too little data, and so why a fit or an interval is NULL.';
 comment on column scaling_by_method.graphs is 'The names of the graphs pooled.';
+comment on column scaling_by_method.setting is 'The setting of the pooled orders, starting with mixed if they differ; see order_settings.';
+comment on column scaling_by_method.caveat is 'What a reader of this row must know, such as that its networks disagree or are modelled differently; NULL if nothing.';
+comment on column scaling_by_method.fitted_networks is 'The number of networks with an interval of their own, on which mean_exponent rests.';
+comment on column scaling_by_method.mean_exponent is 'The mean of the networks'' exponents, by random effects: the network is the unit, not the piece.';
+comment on column scaling_by_method.mean_exponent_low is 'The lower end of its 95% interval; NULL for one network.';
+comment on column scaling_by_method.mean_exponent_high is 'The upper end of its 95% interval; NULL for one network.';
+comment on column scaling_by_method.spread is 'The standard deviation of the exponent between networks, beyond their own errors; NULL for one network.';

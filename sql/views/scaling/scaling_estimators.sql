@@ -26,10 +26,12 @@ select
     smallest,
     largest,
     verdict,
-    reason
+    reason,
+    setting
 from fits
 join orders on orders.order_id = series
 join graphs using (graph_id)
+join (select order_id, setting from order_settings) using (order_id)
 order by graph, order_id, position;
 
 comment on view scaling_estimators is 'One row is an order and an estimator, to show how much the exponent depends on that choice.';
@@ -44,3 +46,4 @@ comment on column scaling_estimators.smallest is 'The number of nodes in the sma
 comment on column scaling_estimators.largest is 'The number of nodes in the largest of those pieces.';
 comment on column scaling_estimators.verdict is 'Where the interval lies against 1/3 and 1/2, or too little data.';
 comment on column scaling_estimators.reason is 'Why the verdict is too little data, and so why a fit or an interval is NULL.';
+comment on column scaling_estimators.setting is 'The order''s setting; see order_settings.';

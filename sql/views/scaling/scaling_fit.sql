@@ -17,10 +17,12 @@ select
     smallest,
     largest,
     verdict,
-    reason
+    reason,
+    setting
 from series_fit('each_order')
 join orders on orders.order_id = series
 join graphs using (graph_id)
+join (select order_id, setting from order_settings) using (order_id)
 order by graph, order_id;
 
 comment on view scaling_fit is 'One row is an order, with the unbinned power-law fit to its pieces of 128 to 262,144 nodes. fit_scaling takes other settings.';
@@ -34,3 +36,4 @@ comment on column scaling_fit.smallest is 'The number of nodes in the smallest o
 comment on column scaling_fit.largest is 'The number of nodes in the largest of those pieces.';
 comment on column scaling_fit.verdict is 'Where the interval lies against 1/3 and 1/2, or too little data.';
 comment on column scaling_fit.reason is 'Why the verdict is too little data, and so why a fit or an interval is NULL.';
+comment on column scaling_fit.setting is 'The order''s setting; see order_settings.';

@@ -1,13 +1,13 @@
-create or replace macro series_blocks(members, min_size := 128) as table
+create or replace macro series_blocks(members, min_size := 128, source := 'separators') as table
 with pieces as (
     select member.series, piece.order_id, piece.separator_id, piece.parent_id, piece.subgraph_size
     from query_table(members) as member
-    join separators as piece using (order_id)
+    join query_table(source) as piece using (order_id)
     where piece.subgraph_size >= min_size and not piece.is_leaf
 ),
 
 limits as (
-    select series, sum(subgraph_size) / 6 as block_limit
+    select series, sum(subgraph_size) / 4 as block_limit
     from pieces
     where parent_id is null
     group by series
@@ -28,4 +28,4 @@ left join large
     and large.separator_id = pieces.parent_id
 where pieces.parent_id is null or large.separator_id is not null;
 
-comment on macro table series_blocks is 'One row is the first piece of a block, the unit of resampling: a maximal subtree with at most a sixth of the series'' nodes, or a single larger piece. Pieces are numbered in preorder, so a block runs up to the next one.';
+comment on macro table series_blocks is 'One row is the first piece of a block, the unit of resampling: a maximal subtree with at most a quarter of the series'' nodes, or a single larger piece. Pieces are numbered in preorder, so a block runs up to the next one.';

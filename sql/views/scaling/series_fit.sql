@@ -7,17 +7,23 @@ create or replace macro series_fit(
     min_per_bin := null,
     max_balance := 1,
     min_pieces := 20,
-    per_level := false
+    per_level := false,
+    source := 'best_separators'
 ) as table
-with lines as (
+with large_pieces as materialized (
+    from query_table(source)
+    where subgraph_size >= min_size and order_id in (select order_id from query_table(members))
+),
+
+lines as (
     select
         *,
-        xy / if(xx > 1e-9 * point_count, xx, null) as slope,
+        case when xx > 1e-9 * point_count then xy / xx end as slope,
         y_mean - slope * x_mean as intercept,
         max(slope) filter (block is null) over one_series as full_slope,
         max(intercept) filter (block is null) over one_series as full_intercept
     from series_replicates(
-        members, estimator, min_size, max_size, bins, min_per_bin, max_balance, per_level
+        members, estimator, min_size, max_size, bins, min_per_bin, max_balance, per_level, 'large_pieces'
     )
     window one_series as (partition by series, level)
 ),
@@ -39,18 +45,49 @@ jackknife as (
     group by series, level
 ),
 
+-- Every estimator is a weighted sum of the pieces' log separator sizes.
+piece_weights as (
+    select
+        piece.*,
+        log2(subgraph_size) as x,
+        log2(separator_size) as y,
+        count(*) over one_bin as bin_pieces,
+        case estimator
+            when 'unbinned' then x
+            when 'thesis-script' then (bin + 0.5) * bin_width
+            else avg((x * pow(2, 48))::bigint) over one_bin / pow(2, 48)
+        end as point_x,
+        case
+            when bin_pieces < coalesce(min_per_bin, case estimator when 'binned' then 10 else 1 end) then 0
+            when estimator = 'unbinned' then 1
+            else 1 / bin_pieces
+        end as share,
+        case when slope is null then 0 else share * (point_x - x_mean) / xx end as slope_weight,
+        case when slope is null then 0 else share / point_count end as mean_weight
+    from series_pieces(
+        members, min_size, max_size, bins, estimator_scale(estimator, bins), max_balance, per_level,
+        'large_pieces'
+    ) as piece
+    join lines as line
+        on line.series = piece.series and line.level is not distinct from piece.level and line.block is null
+    window one_bin as (partition by piece.series, piece.level, bin)
+),
+
 judged as (
     select
         wanted.series,
         line.* exclude (series),
         jackknife.* exclude (series, level),
+        model.slope_variance as model_slope_variance,
+        model.covariance - x_mean * model.slope_variance as model_covariance,
+        model.mean_variance - x_mean * (model.covariance + model_covariance) as model_intercept_variance,
         format('of {:,} to {:,} nodes', min_size::bigint, coalesce(max_size, 2147483647)::bigint) as size_range,
         case
             when coalesce(line.pieces, 0) < greatest(min_pieces, 3) then format(
                 'too few pieces: {} {}{}, and a fit needs {}',
                 coalesce(line.pieces, 0),
                 size_range,
-                if(estimator = 'binned' or min_per_bin > 1, ' in bins that are full enough', ''),
+                case when estimator = 'binned' or min_per_bin > 1 then ' in bins that are full enough' else '' end,
                 greatest(min_pieces, 3)
             )
             when line.largest < 2 * line.smallest::bigint
@@ -62,6 +99,8 @@ judged as (
     left join lines as line on line.series = wanted.series and line.block is null
     left join jackknife
         on jackknife.series = line.series and jackknife.level is not distinct from line.level
+    left join series_inheritance('piece_weights', 'large_pieces') as model
+        on model.series = line.series and model.level is not distinct from line.level
     where case
         when estimator in ('unbinned', 'binned', 'thesis', 'thesis-script') then true
         else error('estimator must be unbinned, binned, thesis or thesis-script.')
@@ -71,20 +110,32 @@ judged as (
 estimated as (
     select
         *,
-        if(reason is null, slope, null) as exponent,
-        reason is null and complete and freedom >= 3 as has_interval,
-        -- A few blocks can agree by chance, but nesting cannot make pieces better than independent.
-        if(
-            has_interval and estimator = 'unbinned',
-            student_t975(pieces - 2) * sqrt(greatest(yy - slope * xy, 0) / (pieces - 2) / xx),
-            0
-        ) as least_margin,
-        if(has_interval, greatest(student_t975(freedom) * sqrt(slope_variance), least_margin), null)
-            as margin,
+        case when reason is null then slope end as exponent,
+        reason is null and complete and freedom >= 2 as has_interval,
+        -- Resampling sees how subtrees differ, and the model what they inherit from above.
+        student_t975(freedom) as jackknife_quantile,
+        student_t975(pieces - 2) * sqrt(model_slope_variance) as model_margin,
+        slope_variance > model_slope_variance as is_resampled,
+        case
+            when not has_interval then null
+            -- Leaving out a lone piece loses a whole bin, so here the jackknife only adds its excess.
+            when starts_with(estimator, 'thesis') then sqrt(
+                pow(model_margin, 2)
+                + pow(jackknife_quantile, 2) * greatest(slope_variance - model_slope_variance, 0)
+            )
+            else greatest(
+                jackknife_quantile * sqrt(slope_variance),
+                model_margin,
+                -- Nesting cannot make pieces better than independent.
+                case when estimator = 'unbinned'
+                    then student_t975(pieces - 2) * sqrt(greatest(yy - slope * xy, 0) / (pieces - 2) / xx)
+                end
+            )
+        end as margin,
         slope - margin as exponent_low,
         slope + margin as exponent_high,
         exponent_low <= 1 / 3 and exponent_high >= 1 / 2 as is_undecided,
-        if(reason is null and yy > 1e-9 * point_count, yy, null) as spread
+        case when reason is null and yy > 1e-9 * point_count then yy end as spread
     from judged
 )
 
@@ -95,7 +146,7 @@ select
     exponent_low,
     exponent_high,
     pow(2, y_mean - exponent * x_mean) as coefficient,
-    if(spread is null, null, least(exponent * xy / spread, 1)) as r2,
+    case when spread is not null then least(exponent * xy / spread, 1) end as r2,
     coalesce(pieces, 0) as pieces,
     smallest,
     largest,
@@ -114,14 +165,18 @@ select
     end as reason,
     coalesce(point_count, 0) as points,
     coalesce(blocks, 0) as blocks,
-    if(has_interval, freedom, null) as degrees_of_freedom,
-    if(has_interval, sqrt(slope_variance), null) as exponent_se,
-    if(has_interval, sqrt(intercept_variance), null) as log2_coefficient_se,
-    if(has_interval, covariance, null) as covariance,
-    if(exponent is null, null, pow(2, y_mean - x_mean / 3)) as cube_root_coefficient,
+    case when has_interval then freedom end as degrees_of_freedom,
+    case when has_interval then sqrt(greatest(slope_variance, model_slope_variance)) end as exponent_se,
+    case
+        when not has_interval then null
+        when is_resampled then sqrt(intercept_variance)
+        else sqrt(greatest(model_intercept_variance, 0))
+    end as log2_coefficient_se,
+    case when not has_interval then null when is_resampled then covariance else model_covariance end as covariance,
+    case when exponent is not null then pow(2, y_mean - x_mean / 3) end as cube_root_coefficient,
     (2 * xy / 3 - xx / 9) / spread as cube_root_r2,
-    if(exponent is null, null, pow(2, y_mean - x_mean / 2)) as square_root_coefficient,
+    case when exponent is not null then pow(2, y_mean - x_mean / 2) end as square_root_coefficient,
     (xy - xx / 4) / spread as square_root_r2
 from estimated;
 
-comment on macro table series_fit is 'One row is the power law separator_size = coefficient * subgraph_size ^ exponent of a series, by least squares on logarithms, with a 95% interval from a jackknife over subtrees, and if unbinned no narrower than for independent pieces. members is as for series_pieces. estimator: unbinned; binned (bin means, at least 10 pieces each); thesis (all bin means; with bins, on the scale thesis); thesis-script (bin centres on that scale).';
+comment on macro table series_fit is 'One row is the power law separator_size = coefficient * subgraph_size ^ exponent of a series, by least squares on logarithms, with a 95% interval that is the wider of a jackknife over subtrees and of series_inheritance. members and source are as for series_pieces. estimator: unbinned; binned (bin means, at least 10 pieces each); thesis (all bin means; with bins, on the scale thesis); thesis-script (bin centres on that scale).';

@@ -9,7 +9,7 @@ with points as (
         log2(piece.separator_size) as log_separator,
         piece.subgraph_size <= coalesce(max_size, 2147483647) as is_fitted
     from query_table(members) as member
-    join separators as piece using (order_id)
+    join best_separators as piece using (order_id)
     where not piece.is_leaf and piece.subgraph_size >= min_size and piece.balance <= max_balance
 ),
 
@@ -44,7 +44,7 @@ select
     series,
     order_id,
     separator_id,
-    if(z_score < 0, 'bottleneck', 'dense') as kind,
+    case when z_score < 0 then 'bottleneck' else 'dense' end as kind,
     level,
     subgraph_size,
     separator_size,

@@ -5,7 +5,8 @@ create or replace macro series_pieces(
     bins := null,
     scale := 'log',
     max_balance := 1,
-    per_level := false
+    per_level := false,
+    source := 'best_separators'
 ) as table
 with chosen as (
     select
@@ -14,10 +15,14 @@ with chosen as (
         piece.order_id,
         piece.separator_id,
         piece.subgraph_size,
-        piece.separator_size
+        piece.separator_size,
+        piece.parent_id
     from query_table(members) as member
-    join separators as piece using (order_id)
+    join query_table(source) as piece using (order_id)
     where not piece.is_leaf
+        and (not per_level or (piece.order_id, piece.separator_id) in (
+            select (order_id, separator_id) from recursion_pieces() where per_level
+        ))
         and piece.subgraph_size between min_size and case
             when max_size < min_size then error('max_size must be at least min_size.')
             else coalesce(max_size, 2147483647)
@@ -36,7 +41,7 @@ with chosen as (
 ranged as (
     select
         *,
-        if(scale = 'thesis', 1, min_size) as bottom,
+        case when scale = 'thesis' then 1 else min_size end as bottom,
         -- The window is needed, and computed, only if the bins end at the largest piece.
         case
             when scale <> 'thesis' and max_size is not null then max_size
@@ -49,12 +54,13 @@ ranged as (
 measured as (
     select
         *,
-        if(scale = 'linear', subgraph_size - bottom, log2(subgraph_size / bottom)) as distance,
-        if(scale = 'linear', top - bottom, log2(top / bottom)) as span,
+        case when scale = 'linear' then subgraph_size - bottom else log2(subgraph_size / bottom) end
+            as distance,
+        case when scale = 'linear' then top - bottom else log2(top / bottom) end as span,
         coalesce(
             bins, case scale when 'linear' then 20 when 'thesis' then 29 else greatest(ceil(span), 1) end
         ) as bin_count,
-        if(scale = 'log' and bins is null, 1, span / bin_count) as width
+        case when scale = 'log' and bins is null then 1 else span / bin_count end as width
     from ranged
 )
 
@@ -65,8 +71,10 @@ select
     separator_id,
     subgraph_size,
     separator_size,
-    if(width > 0, least(floor(distance / width + 1e-11), bin_count - 1), 0)::integer as bin,
-    width as bin_width
+    case when width > 0 then least(floor(distance / width + 1e-11), bin_count - 1) else 0 end::integer
+        as bin,
+    width as bin_width,
+    parent_id
 from measured;
 
-comment on macro table series_pieces is 'One row is a separator of a series, with its size bin. members names a table or CTE with the columns series (any value but NULL) and order_id. Bins are of equal width on the scale (log or linear) from min_size to max_size, or to the largest piece; the default is one for each doubling, or 20 linear ones. The scale thesis lays logarithmic bins, by default 29, from one node to the largest piece in the range.';
+comment on macro table series_pieces is 'One row is a separator of a series, with its size bin. members names a table or CTE with the columns series (any value but NULL) and order_id. Bins are of equal width on the scale (log or linear) from min_size to max_size, or to the largest piece; the default is one for each doubling, or 20 linear ones. The scale thesis lays logarithmic bins, by default 29, from one node to the largest piece in the range. With per_level only the pieces of recursion_pieces count. source names a table or CTE to read in place of best_separators.';

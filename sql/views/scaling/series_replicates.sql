@@ -1,5 +1,6 @@
 create or replace macro series_replicates(
-    members, estimator, min_size, max_size, bins, min_per_bin, max_balance, per_level
+    members, estimator, min_size, max_size, bins, min_per_bin, max_balance, per_level,
+    source := 'best_separators'
 ) as table
 with points as (
     select
@@ -10,11 +11,12 @@ with points as (
         log2(piece.subgraph_size) as x,
         log2(piece.separator_size) as y,
         piece.bin,
-        if(estimator = 'thesis-script', (piece.bin + 0.5) * piece.bin_width, null) as centre
+        case when estimator = 'thesis-script' then (piece.bin + 0.5) * piece.bin_width end as centre
     from series_pieces(
-        members, min_size, max_size, bins, estimator_scale(estimator, bins), max_balance, per_level
+        members, min_size, max_size, bins, estimator_scale(estimator, bins), max_balance, per_level,
+        source
     ) as piece
-    asof join series_blocks(members, min_size) as block
+    asof join series_blocks(members, min_size, source) as block
         on block.series = piece.series
         and block.order_id = piece.order_id
         and block.separator_id <= piece.separator_id
@@ -42,7 +44,7 @@ cells as (
 
 totals as (
     from cells
-    where is_total and n >= coalesce(min_per_bin, if(estimator = 'binned', 10, 1))
+    where is_total and n >= coalesce(min_per_bin, case when estimator = 'binned' then 10 else 1 end)
 ),
 
 remainders as (
@@ -55,12 +57,15 @@ remainders as (
         coalesce(gone.n, 0) as removed,
         totals.n - removed as kept,
         -- A bin counts once for each of its pieces, or once in all.
-        if(estimator = 'unbinned', kept, least(kept, 1)) as weight,
+        case when estimator = 'unbinned' then kept else least(kept, 1) end as weight,
         coalesce(totals.centre, (totals.x - coalesce(gone.x, 0)) / greatest(kept, 1)) as mean_x,
         (totals.y - coalesce(gone.y, 0)) / greatest(kept, 1) as mean_y,
-        if(estimator = 'unbinned', totals.xx - coalesce(gone.xx, 0), weight * mean_x * mean_x) as sum_xx,
-        if(estimator = 'unbinned', totals.xy - coalesce(gone.xy, 0), weight * mean_x * mean_y) as sum_xy,
-        if(estimator = 'unbinned', totals.yy - coalesce(gone.yy, 0), weight * mean_y * mean_y) as sum_yy
+        case estimator when 'unbinned' then totals.xx - coalesce(gone.xx, 0) else weight * mean_x * mean_x end
+            as sum_xx,
+        case estimator when 'unbinned' then totals.xy - coalesce(gone.xy, 0) else weight * mean_x * mean_y end
+            as sum_xy,
+        case estimator when 'unbinned' then totals.yy - coalesce(gone.yy, 0) else weight * mean_y * mean_y end
+            as sum_yy
     from totals
     join (select distinct series, level, block from cells) as replicate
         on replicate.series = totals.series and replicate.level is not distinct from totals.level
