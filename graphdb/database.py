@@ -64,7 +64,4 @@ class Database(
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
-        store = self._store
-        store.close()
-        if error is not None and store.path and store.created and not store.written:
-            store.path.unlink(missing_ok=True)
+        self._store.close(failed=error is not None)

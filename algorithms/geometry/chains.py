@@ -1,8 +1,10 @@
 """Contracting chains of degree-2 nodes, so that junctions and dead ends remain.
 
-A node is inside a chain if it has two neighbours and no loop, and traffic passes through it: both
-ways, or one way. So a node stays where a one-way street turns two-way, or where two meet head-on.
-A ring without a junction keeps its lowest node, with a loop. Under every metric, the distances
+For `contract_chains`, a node is inside a chain if it has two neighbours and no loop, and traffic
+passes through it: both ways, or one way. So a node stays where a one-way street turns two-way, or
+where two meet head-on. A ring without a junction keeps its lowest node, with a loop.
+
+`junction_graph` leaves no node of degree 2 at all. Under both, and every metric, the distances
 between the nodes that remain are unchanged.
 """
 
@@ -11,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints
+from ..graph import Graph, pair_keys
 from ..jit import kernel, leaf
 
 _NONE = -1
@@ -73,6 +76,97 @@ def contract_chains(node_count: int, tail: Ints, head: Ints, *, mirrored: bool) 
         steps[: first_step[count]],
         leader,
     )
+
+
+class Junctions(NamedTuple):
+    """The old numbers of the nodes that remain, and the new arcs with a row of weights a metric.
+
+    The arcs that lead to a higher node come first, and then the others in the order of their edges.
+    """
+
+    kept: Ints
+    tail: Ints
+    head: Ints
+    weights: Floats
+
+
+def junction_graph(node_count: int, tail: Ints, head: Ints, weights: list[Floats]) -> Junctions:
+    """Replace nodes of degree 2 by edges, and merge parallel edges, for as long as there are any.
+
+    Taken one node at a time, these series and parallel reductions end in the same graph in any
+    order, up to the names of its nodes. So subdividing edges cannot change it. A ring ends as one
+    edge, and a loop of road as a dead end.
+    """
+    graph = Graph.from_arcs(node_count, tail, head)
+    source, target = graph.tails(), graph.head.copy()
+    keys, proper = pair_keys(source, target), tail != head
+    twin = np.searchsorted(keys, pair_keys(target, source)).astype(np.int32)
+    arc = np.searchsorted(keys, pair_keys(tail[proper], head[proper]))
+    # The first row tells whether traffic can pass at all: 0 if so, and otherwise infinity.
+    cost = np.full((1 + len(weights), len(keys)), np.inf)
+    cost[0, arc] = 0
+    for row, values in zip(cost[1:], weights, strict=True):
+        np.minimum.at(row, arc, values[proper])
+    degree, stack = np.diff(graph.first_out), np.empty(node_count, np.int32)
+    _reduce(graph.first_out, target, twin, cost, degree, stack)
+
+    stays = degree != _NONE
+    up = np.flatnonzero(target > source)
+    is_open, down = cost[0] == 0, twin[up]
+    arcs = np.concatenate([up[is_open[up] | ~is_open[down]], down[is_open[down]]])
+    number = np.cumsum(stays, dtype=np.int32) - 1
+    return Junctions(
+        np.flatnonzero(stays), number[source[arcs]], number[target[arcs]], cost[1:, arcs]
+    )
+
+
+@kernel
+def _reduce(
+    first_out: Ints, head: Ints, twin: Ints, cost: Floats, degree: Ints, stack: Ints
+) -> None:
+    """A deleted arc has no `head`, and a contracted node no `degree`. The highest go first."""
+    pending = 0
+    for node in range(len(degree)):
+        if degree[node] == 2:
+            stack[pending] = node
+            pending += 1
+    while pending:
+        pending -= 1
+        node = stack[pending]
+        if degree[node] != 2:
+            continue
+        to_a = to_b = _NONE
+        for arc in range(first_out[node], first_out[node + 1]):
+            if head[arc] != _NONE:
+                to_a, to_b = to_b, arc
+        a, b, from_a, from_b = head[to_a], head[to_b], twin[to_a], twin[to_b]
+        direct = _arc_between(first_out, head, twin, a, b)
+        for row in range(len(cost)):
+            cost[row, from_a] += cost[row, to_b]
+            cost[row, from_b] += cost[row, to_a]
+        head[to_a] = head[to_b] = degree[node] = _NONE
+        if direct == _NONE:
+            head[from_a], head[from_b], twin[from_a], twin[from_b] = b, a, from_b, from_a
+            continue
+        for end, detour, arc in ((a, from_a, direct), (b, from_b, np.int64(twin[direct]))):
+            for row in range(len(cost)):
+                cost[row, arc] = min(cost[row, arc], cost[row, detour])
+            head[detour] = _NONE
+            degree[end] -= 1
+            if degree[end] == 2:
+                stack[pending] = end
+                pending += 1
+
+
+@leaf
+def _arc_between(first_out: Ints, head: Ints, twin: Ints, a: int, b: int) -> int:
+    """The arc from `a` to `b`, sought among the arcs of the node that has fewer."""
+    turned = first_out[a + 1] - first_out[a] > first_out[b + 1] - first_out[b]
+    node, other = (b, a) if turned else (a, b)
+    for arc in range(first_out[node + 1] - 1, first_out[node] - 1, -1):
+        if head[arc] == other:
+            return twin[arc] if turned else arc
+    return _NONE
 
 
 @kernel

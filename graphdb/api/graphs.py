@@ -21,6 +21,7 @@ class GraphMethods(Methods):
         name: str,
         largest_component: bool = False,
         contract_chains: bool = False,
+        junctions: bool = False,
         bbox: Sequence[float] | str | None = None,
         polygon: StrPath | None = None,
         layer: str | None = None,

@@ -18,14 +18,17 @@ def problems(store: Store, graph: GraphRecord) -> Iterator[str]:
         yield f"{abs(stray):,} nodes are not in the parent graph with their id and position."
     if missing:
         yield f"{missing:,} edges that the parent graph has between its nodes are missing."
-    if added and not graph.parameters.get("contract_chains"):
+    if added and not {"contract_chains", "junctions"} & set(graph.parameters):
         yield f"{added:,} edges are not in the parent graph."
+    if "junctions" in graph.parameters and (left := _chain_nodes(store, graph)):
+        yield f"{left:,} nodes have degree 2, though it was cut down to its junctions."
     yield from _selection_problems(store, graph, graph_by_id(store, graph.parent_graph_id))
 
 
 def _selection_problems(store: Store, graph: GraphRecord, parent: GraphRecord) -> Iterator[str]:
     """The box and the component. A polygon's file is not at hand to be checked against."""
-    steps = {"bbox", "polygon", "largest_component", "contract_chains"} & set(graph.parameters)
+    known = {"bbox", "polygon", "largest_component", "contract_chains", "junctions"}
+    steps = known & set(graph.parameters)
     if "bbox" in steps:
         box = graph.parameters["bbox"]
         if outside := graph.node_count - _count_in_box(store, graph, box):
@@ -37,6 +40,11 @@ def _selection_problems(store: Store, graph: GraphRecord, parent: GraphRecord) -
             yield "It was cut as the largest component, but is not connected."
         elif len(steps) == 1 and graph.node_count != max(_component_sizes(store, parent)):
             yield "It is not the largest component of the parent graph."
+
+
+def _chain_nodes(store: Store, graph: GraphRecord) -> int:
+    edges = store.columns("select u, v from edges where graph_id = ?", [graph.graph_id])
+    return int(np.count_nonzero(np.bincount(np.append(edges["u"], edges["v"])) == 2))
 
 
 def _count_in_box(store: Store, graph: GraphRecord, box: list[float]) -> int:

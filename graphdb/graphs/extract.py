@@ -41,6 +41,13 @@ class ExtractOptions(Options):
             "of its directions, weighing its sum."
         ),
     ] = False
+    junctions: Annotated[
+        bool,
+        About(
+            "Contract chains whatever their directions, and again where merging parallel ones "
+            "leaves new chains, until no node has degree 2."
+        ),
+    ] = False
     bbox: Annotated[
         Sequence[float] | str | None,
         About(
@@ -75,9 +82,13 @@ class ExtractOptions(Options):
             raise InputError("`layer`, `name_column` and `merge_polygons` go with `polygon`.")
         if self.name_column and self.merge_polygons:
             raise InputError("Pass `name_column` or `merge_polygons`, not both.")
-        if not (self.largest_component or self.contract_chains or self.bbox or self.polygon):
+        if self.junctions:
+            # It contracts all that `contract_chains` would, so both give one and the same graph.
+            self._set("contract_chains", False)
+        elif not (self.largest_component or self.contract_chains or self.bbox or self.polygon):
             raise InputError(
-                "Say what to extract: `largest_component`, `contract_chains`, `bbox` or `polygon`."
+                "Say what to extract: `largest_component`, `contract_chains`, `junctions`, "
+                "`bbox` or `polygon`."
             )
 
     def regions(self, network: Network) -> dict[str | None, Any]:
@@ -205,8 +216,8 @@ def _reduce(network: Network, nodes: Ints, options: ExtractOptions) -> Network:
         component = largest_component(part.graph())
         notes["nodes outside the largest component"] = part.node_count - len(component)
         part = induced(part, component)
-    if options.contract_chains:
-        before, part = part.node_count, contracted(part)
+    if options.contract_chains or options.junctions:
+        before, part = part.node_count, (junctions if options.junctions else contracted)(part)
         notes["chain nodes contracted"] = before - part.node_count
     part.notes = {what: count for what, count in notes.items() if count}
     return part
@@ -288,6 +299,28 @@ def contracted(network: Network) -> Network:
         directed=not mirrored,
         rotation=None,
         **_node_fields(network, chains.kept),
+    )
+
+
+def junctions(network: Network) -> Network:
+    """The network without any node of degree 2, in which distances are as they were.
+
+    It depends on the simple graph alone, and not on the arcs' directions. So it has an edge even
+    where one-way streets meet head-on: an arc of infinite weight.
+    """
+    from ...algorithms.geometry.chains import junction_graph
+
+    weights, units = (network.weights, network.units) if network.weights else _implied(network)
+    found = junction_graph(network.node_count, network.tail, network.head, list(weights.values()))
+    return replace(
+        network,
+        tail=found.tail,
+        head=found.head,
+        weights=dict(zip(weights, found.weights, strict=True)),
+        units=units,
+        directed=not is_mirrored(network),
+        rotation=None,
+        **_node_fields(network, found.kept),
     )
 
 
