@@ -1,5 +1,6 @@
 """The main job: from a road network to the scaling of its separators."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -59,7 +60,13 @@ def analyze(
     roadsep analyze andorra.osm.pbf malta.osm.pbf --preset strong
     """
     with writing(db) as database:
-        _print_results(database, database.analyze(files, **options))
+        orders = database.analyze(files, **options)
+        _print_results(database, orders)
+        names = database.sql(sql.query("orders/fits"), [[order.order_id for order in orders]])
+        out.print(
+            "\nThis exponent depends on the order's cuts and on the file's shape points. For one to "
+            f"publish, with proven bounds, run: roadsep survey {shlex.join(names['graph'])}"
+        )
 
 
 def _print_results(database: Database, orders: list[OrderRecord]) -> None:

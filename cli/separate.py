@@ -9,7 +9,8 @@ from ..graphdb import Database
 from ..graphdb.separations.options import DivideOptions, SeparateOptions
 from .app import DbOption, GraphArgument, app, writing
 from .options import with_options
-from .terminal import Format, FormatOption, err, print_batches, print_facts, print_frame
+from .survey import bounded_size
+from .terminal import Format, FormatOption, err, out, print_batches, print_facts, print_frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,10 +32,11 @@ def separate(
 ) -> None:
     """Find and store one balanced separator, or many.
 
-    flow, metis and kahip take any graph. The others need a planar one, as planarize makes.
+    flow, minimum, metis and kahip take any graph. The others need a planar one, as planarize makes.
 
     \b
     roadsep separate ny --balance 0.667
+    roadsep separate ny --certify
     roadsep separate ny --pareto
     roadsep separate ny-planar --algorithm fundamental-cycle --roots 100
     roadsep separate del --algorithm lipton-tarjan --criterion first --roots all
@@ -48,6 +50,9 @@ def separate(
             print_frame(runs.loc[:, _RUN_COLUMNS.split()], f"Pareto front of {graph}")
         else:
             _print_runs(graph, runs)
+            if runs["lower_bound"].notna().all():
+                size, bound = runs[["separator_size", "lower_bound"]].min().tolist()
+                out.print("The smallest: " * (len(runs) > 1) + bounded_size(size, bound))
 
 
 @app.command()

@@ -1,1 +1,136 @@
-"""Proven separators: `certify` and `survey`."""
+"""Proven separators: `survey` and `certify`."""
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from .. import sql
+from ..graphdb import Database
+from ..graphdb.bounds.options import CertifyOptions, SurveyOptions
+from .app import DbOption, GraphArgument, app, writing
+from .ingest import with_read_options
+from .options import with_options
+from .terminal import Format, FormatOption, out, print_batches
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Row = dict[Any, Any]
+
+
+@app.command()
+@with_options(Database.survey, SurveyOptions)
+@with_read_options
+def survey(
+    sources: Annotated[
+        list[str],
+        typer.Argument(metavar="FILE_OR_GRAPH...", help="Files, folders, URLs or stored graphs."),
+    ],
+    *,
+    db: DbOption = None,
+    **options: Any,
+) -> None:
+    """Measure the exponent to publish, with proven bounds.
+
+    It stores the junctions of the largest component as GRAPH-junctions, gives each piece its
+    smallest balanced separator, and certifies them. Run it again to resume.
+
+    \b
+    roadsep survey malta.osm.pbf --country Malta
+    roadsep survey ny --preset strong
+    """
+    with writing(db) as database:
+        _print_results(database, database.survey(sources, **options))
+
+
+@app.command()
+@with_options(Database.certify, CertifyOptions)
+def certify(
+    graph: GraphArgument,
+    *,
+    format: FormatOption = Format.TABLE,
+    db: DbOption = None,
+    **options: Any,
+) -> None:
+    """Prove bounds on the smallest balanced separator of each piece of an order.
+
+    Run it again to resume, or with a stronger preset to close more gaps.
+
+    \b
+    roadsep certify ny --order ifc
+    roadsep certify europe --sample 50
+    roadsep sql "from cuts_beside_bounds"
+    """
+    with writing(db) as database:
+        fits = database.certify(graph, **options)
+        if format is Format.TABLE:
+            _print_results(database, fits)
+        else:
+            ids = {"orders": fits["order_id"].tolist()}
+            print_batches(database.sql_batches(sql.query("bounds/scaling"), ids), format)
+
+
+def bounded_size(size: int, lower_bound: int) -> str:
+    proof = "optimal" if lower_bound == size else f"at least {lower_bound:,}"
+    return f"{size:,} node{'s' * (size != 1)}, {proof}"
+
+
+def _print_results(database: Database, fits: "pd.DataFrame") -> None:
+    for position, order_id in enumerate(fits["order_id"].tolist()):
+        frame = database.sql(sql.query("bounds/summary"), {"order": order_id})
+        [row] = frame.astype(object).where(frame.notna(), None).to_dict("records")
+        nodes = "junctions and dead ends" if row["is_survey"] else "nodes"
+        title = f"{row['graph']}: {row['node_count']:,} {nodes}, order '{row['order_name']}'"
+        out.print("\n" * bool(position) + title, style="bold")
+        for line in _lines(row):
+            out.print(line)
+
+
+def _lines(row: Row) -> Iterator[str]:
+    if not row["bounded"]:
+        yield f"No piece has {row['min_size']:,} nodes or more, so there is nothing to bound."
+        return
+    limit = "2/3" if row["balance_limit"] == 2 / 3 else f"{row['balance_limit']:g}"
+    which = "the whole" if row["top_size"] == row["node_count"] else f"{row['top_size']:,} nodes"
+    yield f"Separator of {which}: {bounded_size(row['top_upper'], row['top_lower'])}."
+    sample = f", a sample of {row['all_pieces']:,}" * (row["bounded"] < row["all_pieces"])
+    yield (
+        f"Proven optimal: {row['optimal']:,} of {row['bounded']:,} pieces "
+        f"({100 * row['optimal'] // row['bounded']}%) of {row['min_size']:,} nodes or more{sample}."
+    )
+    if row["method"] != "minimum" and row["to_optimum_min"] is not None:
+        yield (
+            f"The order's own cuts: {row['share_balanced']:.0%} meet the balance, and those are "
+            f"{_span(row['to_optimum_min'], row['to_optimum_max'], 2)} times the optimum."
+        )
+    yield from _fit_lines(row)
+    yield f"The pieces are those of one hierarchy; no side holds over {limit} of its piece."
+
+
+def _fit_lines(row: Row) -> Iterator[str]:
+    if row["exponent"] is None:
+        yield f"No exponent ({row['reason']})."
+        return
+    yield (
+        f"Exponent {row['exponent']:.3f}: separator size = {row['coefficient']:.3g} * "
+        f"n^{row['exponent']:.3f}, for n from {row['smallest']:,} to {row['largest']:,}."
+    )
+    caveat = " (estimated from the sample, not proven)" * row["sampled"]
+    bracket = _span(row["exponent_min"], row["exponent_max"], 3)
+    yield f"Bracket: any sizes within the bounds give {bracket}{caveat}."
+    if row["exponent_low"] is not None:
+        interval = f"{row['exponent_low']:.3f} to {row['exponent_high']:.3f}"
+        yield f"95% interval, for the scatter of the pieces: {interval}."
+    elif row["method"] == "minimum":
+        yield f"No 95% interval ({row['reason']})."
+
+
+def _span(low: float, high: float, digits: int) -> str:
+    """Rounded outwards, so that what is printed still holds."""
+    if low == high:
+        return f"{low:.{digits}f}"
+    scale = 10**digits
+    ends = math.floor(low * scale) / scale, math.ceil(high * scale) / scale
+    return " to ".join(f"{end:.{digits}f}" for end in ends)

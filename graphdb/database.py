@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 from typing import Self
 
+from .api.bounds import BoundMethods
 from .api.catalog import CatalogMethods
 from .api.export import ExportMethods
 from .api.graphs import GraphMethods
@@ -29,6 +30,7 @@ class Database(
     GraphMethods,
     OrderMethods,
     SeparationMethods,
+    BoundMethods,
     PlanarizationMethods,
     PropertyMethods,
     RoutingMethods,

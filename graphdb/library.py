@@ -45,15 +45,21 @@ class Quality(dict[str, Any]):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Separation:
-    """Three arrays of node labels. No edge joins `a` to `b`, and `a` is the lighter side."""
+    """Three arrays of node labels. No edge joins `a` to `b`, and `a` is the lighter side.
+
+    If it was certified, no separator within the balance has fewer nodes than `lower_bound`.
+    """
 
     separator: NDArray[Any]
     a: NDArray[Any]
     b: NDArray[Any]
+    lower_bound: int | None = None
 
     def __repr__(self) -> str:
         sides = f"{len(self.a):,} and {len(self.b):,}"
-        return f"<Separation: {len(self.separator):,} nodes between {sides}>"
+        size, bound = len(self.separator), self.lower_bound
+        proof = "" if bound is None else ", optimal" if bound == size else f", at least {bound:,}"
+        return f"<Separation: {size:,} nodes between {sides}{proof}>"
 
 
 @takes(ReadOptions)
@@ -144,6 +150,7 @@ def separate(
     graph: Any,
     *,
     balance: float = 2 / 3,
+    certify: bool = False,
     algorithm: MethodName = "flow",
     preset: PresetName = "default",
     seed: int = 0,
@@ -156,12 +163,13 @@ def separate(
     from ..algorithms.components import sides_from_anchors
     from .separations.compute import compute_separations
 
-    options = SeparateOptions(algorithm=algorithm, balance=balance, preset=preset, seed=seed)
+    options = SeparateOptions(algorithm, balance, preset=preset, seed=seed, certify=certify)
     given = _labelled(graph)
     source = _input(given.network)
     [found] = compute_separations(source, options, threads=threads)
     side = sides_from_anchors(source.graph, found.separator, found.anchors)
-    return Separation(*(given.labels[side == part] for part in (SEPARATOR, A, B)))
+    separator, a, b = (given.labels[side == part] for part in (SEPARATOR, A, B))
+    return Separation(separator, a, b, found.facts.get("lower_bound"))
 
 
 def _labelled(graph: Any) -> "Labelled":

@@ -14,7 +14,14 @@ _IGRAPH_LEVELS = 64
 
 
 def hierarchy_problems(
-    u: Ints, v: Ints, tree: Columns, pieces: Columns, threshold: float, balance: float | None
+    u: Ints,
+    v: Ints,
+    tree: Columns,
+    pieces: Columns,
+    threshold: float,
+    balance: float | None,
+    *,
+    must_split: bool = True,
 ) -> Iterator[str]:
     """`pieces` has the fields of a `Hierarchy`. Each step relies on those before it."""
     for step in (
@@ -22,7 +29,7 @@ def hierarchy_problems(
         _nesting_problems(tree, pieces),
         _component_problems(u, v, pieces),
         _figure_problems(pieces),
-        _rule_problems(tree, pieces, threshold, balance or 1),
+        _rule_problems(tree, pieces, threshold, balance or 1, must_split),
     ):
         if faults := list(step):
             yield from faults
@@ -101,7 +108,7 @@ def _figure_problems(pieces: Columns) -> Iterator[str]:
 
 
 def _rule_problems(
-    tree: Columns, pieces: Columns, threshold: float, balance: float
+    tree: Columns, pieces: Columns, threshold: float, balance: float, must_split: bool
 ) -> Iterator[str]:
     """Decide at every node at once whether a path that reaches it must go on, and whereto."""
     piece, size, rank = pieces["piece"], tree["subtree_size"], tree["rank"]
@@ -117,7 +124,7 @@ def _rule_problems(
 
     first_split = np.full(len(pieces["level"]), -1, np.int32)
     np.maximum.at(first_split, piece[splits], rank[splits])
-    stops = (rank <= first_split[piece]) & (largest / total <= balance)
+    stops = ((rank <= first_split[piece]) | (not must_split)) & (largest / total <= balance)
     follows = piece[child] == piece[above]
     successors = np.bincount(above[follows], minlength=len(piece))
     astray = np.zeros(len(piece), np.bool_)

@@ -41,16 +41,24 @@ class _Children(NamedTuple):
 
 
 def separator_hierarchy(
-    tree: EliminationTree, threshold: float = DEFAULT_THRESHOLD, balance: float | None = None
+    tree: EliminationTree,
+    threshold: float = DEFAULT_THRESHOLD,
+    balance: float | None = None,
+    *,
+    must_split: bool = True,
 ) -> Hierarchy:
-    """With `balance`, a path goes on past a split until no larger share of the piece remains."""
+    """With `balance`, a path goes on past a split until no larger share of the piece remains.
+
+    Without `must_split`, it ends where it meets the balance even if the split comes later, as the
+    smallest balanced separator of a dense piece can.
+    """
     check_threshold(threshold)
     check_balance(balance)
     n, size = len(tree.rank), tree.subtree_size
     children = _Children(np.full(n, -1, np.int32), np.zeros(n, np.int32))
     top, length = np.full(n, -1, np.int32), np.zeros(n, np.int32)
-    shares = float(threshold), float(balance or 1)
-    _cut_paths(inverse(tree.rank), tree.parent, size, children, *shares, top, length)
+    rule = float(threshold), float(balance or 1), must_split
+    _cut_paths(inverse(tree.rank), tree.parent, size, children, *rule, top, length)
 
     tops = np.flatnonzero(top == np.arange(n)).astype(np.int32)
     tops = tops[np.argsort(-size[tops], kind="stable")]
@@ -82,6 +90,7 @@ def _cut_paths(
     children: _Children,
     threshold: float,
     balance: float,
+    must_split: bool,
     top: Ints,
     length: Ints,
 ) -> None:
@@ -101,7 +110,7 @@ def _cut_paths(
         if parent[v] >= 0 and length[top[parent[v]]] == 0:
             top[v] = top[parent[v]]
             continue
-        length[v] = _separator_length(v, size, largest, second_size, threshold, balance)
+        length[v] = _separator_length(v, size, largest, second_size, threshold, balance, must_split)
         top[v] = member = v
         for _ in range(1, length[v]):
             member = largest[member]
@@ -110,11 +119,17 @@ def _cut_paths(
 
 @leaf
 def _separator_length(
-    v: int, size: Ints, largest: Ints, second_size: Ints, threshold: float, balance: float
+    v: int,
+    size: Ints,
+    largest: Ints,
+    second_size: Ints,
+    threshold: float,
+    balance: float,
+    must_split: bool,
 ) -> int:
     """0 for a leaf. Shares are compared as quotients, so that 7 of 100 reaches 0.07."""
     total = size[v]
-    length = 1
+    length = until_balanced = 1
     has_split = False
     while largest[v] >= 0:
         share = size[largest[v]] / total
@@ -122,8 +137,10 @@ def _separator_length(
             return length if has_split or (size[v] - 1) / total >= 2 * threshold else 0
         if second_size[v] > 0 and second_size[v] / total >= threshold:
             has_split = True
-        if has_split and share <= balance:
-            return length
+        if share > balance:
+            until_balanced += 1
+        elif has_split:
+            return length if must_split else until_balanced
         v = largest[v]
         length += 1
     return 0

@@ -4,22 +4,37 @@ import os
 from collections.abc import Callable, Iterable
 from contextlib import nullcontext, suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from ... import sql
 from ...algorithms.elimination.limits import DEFAULT_THRESHOLD
 from ...algorithms.errors import DatabaseError, InputError
+from ..bounds.options import SurveyOptions
 from ..files import StrPath, check_target
 from ..formats.options import ReadOptions
+from ..graphs.extract import ExtractOptions
 from ..options import takes
 from ..orders.methods import MethodName
 from ..orders.operations import Order
 from ..orders.options import OrderOptions, PresetName
 from ..reporting import log
-from ..storage.records import GraphRecord, OrderRecord, Records, graph_or_none, orders_of
+from ..storage import cascade
+from ..storage.records import (
+    GraphRecord,
+    OrderRecord,
+    Records,
+    find_graph,
+    graph_or_none,
+    orders_of,
+)
 from ..storage.store import Store
+from .bounds import BoundMethods
 from .graphs import GraphMethods
 from .ingest import IngestMethods
 from .publishing import PublishingMethods
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 DEMO_NODES = 100_000
 DEMO_NAME = "demo"
@@ -27,9 +42,10 @@ DEMO_REPORT = "demo-report.html"
 DEMO_FAMILY = "barrier-noise"
 
 _FILE_OPTIONS = {"format", "encoding", "no_coordinates"}
+_JUNCTIONS = ExtractOptions(largest_component=True, junctions=True)
 
 
-class MainJobMethods(IngestMethods, GraphMethods, PublishingMethods):
+class MainJobMethods(IngestMethods, GraphMethods, BoundMethods, PublishingMethods):
     @takes(OrderOptions)
     def analyze(
         self,
@@ -63,6 +79,46 @@ class MainJobMethods(IngestMethods, GraphMethods, PublishingMethods):
             with store.transaction():
                 graphs = _ingest_all(self, files, **labels, **ingest_options)
             return Records(_reuse_or_order(store, graph, options, threads) for graph in graphs)
+
+    @takes(SurveyOptions)
+    def survey(
+        self,
+        sources: StrPath | GraphRecord | Iterable[StrPath | GraphRecord],
+        *,
+        name: str | None = None,
+        country: str | None = None,
+        preset: PresetName = "default",
+        sample: int | None = None,
+        seed: int = 0,
+        threads: int | None = None,
+        replace: bool = False,
+        **ingest_options: Any,
+    ) -> "pd.DataFrame":
+        """Measure files or stored graphs for publication; return their `scaling_bounds` rows.
+
+        The junctions of the largest component become the graph GRAPH-junctions, which is ordered
+        by the method minimum and certified. Each step reuses what is stored. A text that names a
+        stored graph means that graph, and any other a file.
+
+        Args:
+            name: The graph's name, for one file. Default: the file's stem.
+            replace: Start afresh: drop the survey, and for a file also the graph of this name.
+        """
+        options, store = SurveyOptions.among(locals()), self._store
+        ordering = OrderOptions("minimum", options.preset, options.seed)
+        given = [sources] if isinstance(sources, str | os.PathLike | GraphRecord) else list(sources)
+        labels = {"name": name, "country": country, "replace": replace}
+        with store.transaction() if replace else nullcontext():
+            with store.transaction():
+                networks = _surveyed(self, store, given, labels, ingest_options)
+                graphs = [_junctions(self, store, graph, country, replace) for graph in networks]
+            orders = []
+            for graph in {graph.graph_id: graph for graph in graphs}.values():
+                order = _reuse_or_order(store, graph, ordering, threads)
+                how = {"balance": ordering.balance, "threads": threads, **options.chosen()}
+                self.certify(graph, order=order, **how)
+                orders.append(order.order_id)
+        return store.frame(sql.query("bounds/scaling"), {"orders": orders})
 
     def demo(
         self,
@@ -105,15 +161,98 @@ def _ingest_all(db: MainJobMethods, paths: list[StrPath], **options: Any) -> lis
         raise InputError("Give at least one file to analyze.")
     distinct = _without_companions(list(dict.fromkeys(os.fspath(path) for path in paths)), options)
     if len(distinct) > 1 and options["name"] is not None:
-        raise InputError("One `name` cannot serve several files. Analyze them one at a time.")
+        raise InputError("One `name` cannot serve several files. Give them one at a time.")
     named: dict[str, str] = {}
     for path in distinct:
         if (other := named.setdefault(input_name(path), path)) != path:
             raise InputError(
                 f"{other} and {path} would both be named '{input_name(path)}'. "
-                "Analyze them one at a time, each with a `name`."
+                "Give them one at a time, each with a `name`."
             )
     return [db.ingest(path, reuse=True, **options) for path in distinct]
+
+
+def _surveyed(
+    db: MainJobMethods,
+    store: Store,
+    sources: list[StrPath | GraphRecord],
+    labels: dict[str, Any],
+    reading: dict[str, Any],
+) -> list[GraphRecord]:
+    """The stored graphs among the sources, and then those of the files."""
+    from ..formats.inputs import input_name
+
+    if not sources:
+        raise InputError("Give at least one file or graph to survey.")
+    graphs, files = [], []
+    for source in sources:
+        if graph := _stored_source(store, source):
+            graphs.append(graph)
+        elif not isinstance(source, GraphRecord):
+            files.append(source)
+    if not files:
+        chosen = ReadOptions.of(**{key: reading[key] for key in reading.keys() - {"attribution"}})
+        given = {"name": labels["name"], "attribution": reading.get("attribution")}
+        if unused := [*(key for key in given if given[key] is not None), *chosen.chosen()]:
+            raise InputError(
+                f"`{unused[0]}` is for reading a file, and '{graphs[0].name}' is a stored graph. "
+                "Leave it out, or give the file."
+            )
+        return graphs
+    for file in files if labels["replace"] else ():
+        # A graph cannot be replaced while another derives from it.
+        old = graph_or_none(store, labels["name"] or input_name(file))
+        if old and (derived := _stored_junctions(store, old)):
+            cascade.delete(store, "graphs", [derived.graph_id])
+    return graphs + _ingest_all(db, files, **labels, **reading)
+
+
+def _stored_source(store: Store, source: Any) -> GraphRecord | None:
+    """None for what can only be a file."""
+    if isinstance(source, os.PathLike):
+        return None
+    if not isinstance(source, str):
+        return find_graph(store, source)
+    graph, exists = graph_or_none(store, source), os.path.lexists(source)
+    if graph and exists:
+        log.info("Taking the stored graph '%s'. For the path, write ./%s.", source, source)
+    if graph or exists or not set(source).isdisjoint("./\\"):
+        return graph
+    try:
+        return find_graph(store, source)
+    except DatabaseError as error:
+        raise DatabaseError(f"There is no file named {source}. {error}") from None
+
+
+def _junctions(
+    db: MainJobMethods, store: Store, graph: GraphRecord, country: str | None, replace: bool
+) -> GraphRecord:
+    if _is_junctions(graph) and replace:
+        cascade.delete(store, "orders", [order.order_id for order in _minimum_orders(store, graph)])
+    found = graph if _is_junctions(graph) else None if replace else _stored_junctions(store, graph)
+    if found is None:
+        how = {"country": country, "replace": replace, **_JUNCTIONS.chosen()}
+        [found] = db.extract(graph, name=f"{graph.name}-junctions", **how)
+        if counts := ", ".join(f"{count:,} {what}" for what, count in found.notes.items()):
+            log.info("%s: %s.", found.name, counts)
+    elif label := country or found.country or graph.country:
+        query = "update graphs set country = ? where graph_id = ?"
+        store.execute(query, [label, found.graph_id])
+    return found
+
+
+def _is_junctions(graph: GraphRecord) -> bool:
+    return graph.origin == "extract" and graph.parameters == _JUNCTIONS.parameters()
+
+
+def _stored_junctions(store: Store, graph: GraphRecord) -> GraphRecord | None:
+    found = graph_or_none(store, f"{graph.name}-junctions")
+    fits = found and found.parent_graph_id == graph.graph_id and _is_junctions(found)
+    return found if fits else None
+
+
+def _minimum_orders(store: Store, graph: GraphRecord) -> list[OrderRecord]:
+    return [order for order in orders_of(store, graph) if order.method == "minimum"]
 
 
 def _reuse_or_order(

@@ -42,6 +42,7 @@ class SeparationMethods(Methods):
         triangulation: TriangulationMethod | None = None,
         postprocess: Postprocessing | None = None,
         unweighted: bool = False,
+        certify: bool = False,
         seed: int = 0,
         threads: int | None = None,
     ) -> "pd.DataFrame":

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from ... import sql
+from ..bounds import checks as bounds
 from ..graphs import checks as graphs
 from ..orders import checks as orders
 from ..planarization import checks as planarization
@@ -30,6 +31,7 @@ VERIFIERS = {
         storage.problems, "graphs graph_checksums nodes edges arcs metrics rotations"
     ),
     "orders": Verifier(orders.problems, "orders elimination_tree separators separator_nodes"),
+    "bounds": Verifier(bounds.problems, "certifications separator_bounds bound_nodes"),
     "graphs": Verifier(graphs.problems, "graphs"),
     "planarization": Verifier(
         planarization.problems,

@@ -12,6 +12,7 @@ from ...algorithms.elimination.audit_hierarchy import hierarchy_problems
 from ...algorithms.elimination.audit_tree import tree_problems
 from ..storage.records import GraphRecord, OrderRecord, orders_of
 from ..storage.store import Store
+from .methods import is_exact
 from .operations import checksum
 
 _MEMBERS = "select node, separator_id from separator_nodes where order_id = ? order by node"
@@ -49,7 +50,8 @@ def _order_problems(store: Store, order: OrderRecord, n: int, u: Ints, v: Ints) 
         yield "the pieces are not numbered once each from 0"
     else:
         pieces["piece"] = members["separator_id"]
-        yield from hierarchy_problems(u, v, tree, pieces, order.threshold, order.balance_limit)
+        shares, must_split = (order.threshold, order.balance_limit), not is_exact(order.method)
+        yield from hierarchy_problems(u, v, tree, pieces, *shares, must_split=must_split)
 
 
 def _is_numbered(values: Ints, count: int) -> bool:

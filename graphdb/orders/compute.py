@@ -13,7 +13,7 @@ from ...algorithms.graph import Graph
 from ...algorithms.threads import thread_count
 from ..operation import Resources
 from ..reporting import Stage, silent_stage
-from .methods import GraphInput, method_of
+from .methods import GraphInput, is_exact, method_of
 from .options import AnyOrderOptions, OrderOptions
 from .stopwatch import clock, warm_up_grid
 
@@ -70,7 +70,9 @@ def compute_order(
 def score_order(graph: Graph, order: Ints, options: AnyOrderOptions) -> Ordered:
     """The tree and the hierarchy of an order from anywhere."""
     tree = elimination_tree(graph, order)
-    return Ordered(tree, separator_hierarchy(tree, options.threshold, options.balance))
+    must_split = not is_exact(options.label)
+    pieces = separator_hierarchy(tree, options.threshold, options.balance, must_split=must_split)
+    return Ordered(tree, pieces)
 
 
 def scoring(graph: Graph, order: Ints, options: AnyOrderOptions, resources: Resources) -> Ordered:

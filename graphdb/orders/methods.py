@@ -14,7 +14,7 @@ from ...algorithms.graph import Graph
 from ...algorithms.planar.options import PlanarMethod
 from ..partitioners import Library, library_order, library_separation, load_library
 
-MethodName = Literal["flow", Library, PlanarMethod]
+MethodName = Literal["flow", "minimum", Library, PlanarMethod]
 """For type checkers and help texts. A test keeps it equal to the keys of `METHODS`."""
 
 # The libraries give one cut for one balance, so their front is sampled.
@@ -58,6 +58,8 @@ class Method(NamedTuple):
     """Whether it uses the nodes' positions."""
     planar: bool = False
     """It uses a stored embedding, and separates from roots, with no `cuts`."""
+    exact: bool = False
+    """Its hierarchy is its own cuts, each the smallest found within the balance, 2/3 by default."""
     require: Callable[[], Any] = lambda: None
     """Raises if something that it needs is not installed."""
 
@@ -91,6 +93,12 @@ def _flow_cuts(
     if balance is not None:
         sides.append(flow_separation(*given, balance=balance, **how))
     return sides
+
+
+def _minimum_order(source: GraphInput, **how: Any) -> Ints:
+    from ...algorithms.bounds.order import minimum_order
+
+    return minimum_order(*source.projected(), **how)
 
 
 def _library(name: Library) -> Method:
@@ -137,6 +145,14 @@ def _custom(function: Callable[..., Any]) -> Method:
 
 METHODS: dict[str, Method] = {
     "flow": Method(_flow_order, _flow_cuts, _flow_split, ("preset", "pareto"), threaded=True),
+    # A single separation starts from flow's, which is then certified and so improved.
+    "minimum": Method(
+        _minimum_order,
+        partial(_flow_cuts, pareto=False),
+        options=("preset",),
+        threaded=True,
+        exact=True,
+    ),
     "metis": _library("metis"),
     "kahip": _library("kahip"),
     "level": _planar("level", seeks_cycle=False),
@@ -149,6 +165,11 @@ METHODS: dict[str, Method] = {
 
 def method_of(method: str | Callable[..., Any]) -> Method:
     return _custom(method) if callable(method) else METHODS[method]
+
+
+def is_exact(label: str) -> bool:
+    """Whether an order of this `orders.method` has the hierarchy that its method cut."""
+    return label in METHODS and METHODS[label].exact
 
 
 def methods_by_option() -> dict[str, list[str]]:

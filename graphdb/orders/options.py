@@ -7,12 +7,13 @@ from typing import Annotated, Any, Literal
 
 from ...algorithms.elimination.limits import DEFAULT_THRESHOLD, check_balance, check_threshold
 from ...algorithms.errors import InputError
+from ...algorithms.planar.options import TWO_THIRDS
 from ..options import About, Options, Seed
 from ..storage.graphs import check_name
-from .methods import METHODS, MethodName, method_of, refuse_foreign
+from .methods import METHODS, MethodName, is_exact, method_of, refuse_foreign
 
 PresetName = Literal["fast", "default", "strong"]
-Preset = Annotated[PresetName, About("How hard the method flow tries.")]
+Preset = Annotated[PresetName, About("How hard flow and minimum try.")]
 
 _NAMES = ", ".join(METHODS)
 
@@ -28,7 +29,11 @@ class AnyOrderOptions(Options):
     preset: Preset = "default"
     seed: Seed = 0
     balance: Annotated[
-        float | None, About("Leave no component above this share of its piece, at any level.")
+        float | None,
+        About(
+            "Leave no component above this share of its piece, at any level. "
+            "Default: 2/3 for minimum, else no limit."
+        ),
     ] = None
     threshold: Annotated[
         float, About("The share of its piece from which a branch of the tree is significant.")
@@ -47,8 +52,8 @@ class AnyOrderOptions(Options):
 
     def parameters(self) -> dict[str, Any]:
         """What `orders.parameters` holds. An option added later is stored only if chosen."""
-        always = {"preset": None, "seed": None, "balance": None, "threshold": self.threshold}
-        return always | self.chosen() | {"method": self.label}
+        shares = {"balance": self.balance, "threshold": self.threshold}
+        return {"preset": None, "seed": None} | shares | self.chosen() | {"method": self.label}
 
     def default_name(self, stem: str | None = None) -> str:
         """The method, then each option that is not at its default: `flow-fast-seed3`."""
@@ -73,6 +78,18 @@ class OrderOptions(AnyOrderOptions):
         super().__post_init__()
         refuse_foreign(self.label, self.chosen())
         method_of(self.method).require()
+        if is_exact(self.label):
+            if self.threshold not in (0, DEFAULT_THRESHOLD):
+                raise InputError(
+                    f"The hierarchy of {self.label} is its own cuts, which no `threshold` changes. "
+                    "Leave it out."
+                )
+            self._set("threshold", 0.0)
+            self._set("balance", self.balance or TWO_THIRDS)
+
+    def chosen(self) -> dict[str, Any]:
+        usual = {"balance": TWO_THIRDS, "threshold": 0} if is_exact(self.label) else {}
+        return {name: value for name, value in super().chosen().items() if usual.get(name) != value}
 
     def parameters(self) -> dict[str, Any]:
         values = super().parameters() | {"seed": self.seed}

@@ -52,10 +52,26 @@ def _separation_problems(store: Store, record: GraphRecord) -> Iterator[str]:
             measured = _measure(side, None if row["weight_a"] is None else weight)
             faults = [*_wrong_figures(row, measured), *_broken_promises(row, len(side))]
         yield from (f"In separation {row['separation_id']}, {fault}." for fault in faults)
+    yield from _bound_problems(rows)
     for one, other in itertools.pairwise(rows):
         traded = one["separator_size"] < other["separator_size"] and one["size_b"] > other["size_b"]
         if one["pareto"] and one["batch"] == other["batch"] and not traded:
             yield f"The separations of batch {one['batch']} are no Pareto front."
+
+
+def _bound_problems(rows: list[Row]) -> Iterator[str]:
+    """The proof is not stored, but any separation within the limit can refute a bound."""
+    counted = [row for row in rows if row["weight_a"] is None]
+    smallest = {
+        limit: min((row["separator_size"] for row in counted if row["balance"] <= limit), default=0)
+        for limit in {row["balance_limit"] or 1 for row in rows if row["lower_bound"] is not None}
+    }
+    for row in rows:
+        bound, name = row["lower_bound"], f"In separation {row['separation_id']}"
+        if (bound is not None) != json.loads(row["parameters"]).get("certify", False):
+            yield f"{name}, lower_bound is {bound}, which its parameters contradict."
+        elif bound is not None and not 0 <= bound <= (size := smallest[row["balance_limit"] or 1]):
+            yield f"{name}, the lower bound is {bound}, though a separator of {size} is stored."
 
 
 def _members(store: Store, table: str, graph: GraphRecord, rows: list[Row]) -> list[Ints]:
@@ -114,7 +130,7 @@ def _broken_promises(row: Row, node_count: int) -> Iterator[str]:
     size, raw, limit = row["separator_size"], row["raw_separator_size"], row["balance_limit"]
     if limit is not None and (row["balance"] or 0) > limit + _TOLERANCE:
         yield f"the balance {row['balance']} exceeds its limit of {limit}"
-    if raw < size or (raw > size and row["postprocess"] == "none"):
+    if raw < size or (raw > size and row["postprocess"] == "none" and row["lower_bound"] is None):
         yield f"post-processing cannot have made {size} nodes of {raw}"
     if row["root"] is not None and not 0 <= row["root"] < node_count:
         yield f"the root {row['root']} is no node"

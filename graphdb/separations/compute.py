@@ -4,7 +4,7 @@ import functools
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,7 @@ from ...algorithms.separation import SEPARATOR, A, B, side_sizes
 from ...algorithms.threads import thread_count
 from ..operation import Resources
 from ..orders.methods import METHODS, GraphInput
-from ..orders.stopwatch import warm_up_grid
+from ..orders.stopwatch import clock, warm_up_grid
 from ..reporting import Stage, log, silent_stage
 from .options import DivideOptions, SeparateOptions
 
@@ -79,10 +79,15 @@ def compute_separations(
     if source.graph.node_count == 0:
         raise InputError("The graph has no node, so there is nothing to separate.")
     if METHODS[options.algorithm].planar:
-        return _planar_separations(source, options, threads, stage)
-    with stage(f"Separating {source.graph.node_count:,} nodes") as progress:
-        _warm_up(options, source.x is not None)
-        return _cut_separations(source, options, threads, progress)
+        runs = _planar_separations(source, options, threads, stage)
+    else:
+        with stage(f"Separating {source.graph.node_count:,} nodes") as progress:
+            _warm_up(options, source.x is not None)
+            runs = _cut_separations(source, options, threads, progress)
+    if not options.certify:
+        return runs
+    with stage("Proving a lower bound") as progress:
+        return _certified(source, runs, options, threads, progress)
 
 
 def compute_division(
@@ -108,6 +113,33 @@ def _cut_separations(
     seconds = time.perf_counter() - started
     runs = [_polished(source.graph, side, options, seconds) for side in sides]
     return _front(runs, options.balance) if options.pareto else runs
+
+
+def _certified(
+    source: GraphInput, runs: list[Run], options: SeparateOptions, threads: int, progress: Progress
+) -> list[Run]:
+    """The runs with their lower bound. Another algorithm's separator stays, to be judged by it."""
+    from ...algorithms.bounds.smallest import bound_separator
+
+    assert options.balance is not None
+    best, started = min(runs, key=lambda run: len(run.separator)), clock()
+    bounds = bound_separator(
+        *source.projected(),
+        balance=options.balance,
+        known=best.separator,
+        preset=options.preset,
+        seed=options.seed,
+        threads=threads,
+        progress=progress,
+    )
+    is_smaller, is_exact = bounds.upper < len(best.separator), METHODS[options.algorithm].exact
+    if is_exact or (is_smaller and options.algorithm == "flow"):
+        facts = {name: best.facts[name] for name in ("raw_separator_size", "postprocess_seconds")}
+        seconds = best.facts["seconds"] + clock() - started
+        runs = [Run.of(source.graph, bounds.side, **facts, seconds=seconds)]
+    elif is_smaller:
+        log.info('`algorithm="minimum"` finds a separator of %s nodes.', f"{bounds.upper:,}")
+    return [replace(run, facts=run.facts | {"lower_bound": bounds.lower}) for run in runs]
 
 
 def _polished(graph: Graph, side: Ints, options: SeparateOptions, seconds: float) -> Run:

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...algorithms.arrays import Ints
-from ...algorithms.errors import DatabaseError
+from ...algorithms.errors import DatabaseError, InputError
 from ...algorithms.graph import Graph
 from ..operation import Computation, Operation, Resources
-from ..orders.methods import METHODS, GraphInput
+from ..orders.methods import METHODS, GraphInput, methods_by_option
 from ..orders.operations import load_input
 from ..reporting import log
 from ..storage.graphs import load_graph, load_node_weights
@@ -22,9 +22,7 @@ if TYPE_CHECKING:
     from ...algorithms.planar.division import Division
     from .compute import Run
 
-_OPTION_COLUMNS = (
-    "algorithm criterion bfs maximize_height minimize_height triangulation preset seed"
-)
+_OPTION_COLUMNS = "algorithm criterion bfs maximize_height minimize_height triangulation seed"
 
 
 @dataclass(frozen=True)
@@ -51,6 +49,11 @@ class Separate(Operation[list["Run"], range]):
         if weight is not None and not METHODS[options.algorithm].planar:
             log.info("%s balances the number of nodes, not their weights.", options.algorithm)
             weight = None
+        elif weight is not None and options.certify:
+            raise InputError(
+                f"'{graph.name}' has node weights, and a bound is for balancing numbers of nodes. "
+                "Pass `unweighted=True`, or leave `certify` out."
+            )
         elif weight is not None:
             log.info(
                 "Balancing the node weights of '%s'; `unweighted=True` counts nodes.", graph.name
@@ -116,8 +119,11 @@ def save_separations(
 
 def option_columns(parameters: dict[str, Any]) -> dict[str, Any]:
     """The parameters that have a column of their own."""
+    # The preset of a mere proof is no variant of the algorithm.
+    has_preset = parameters.get("algorithm") in methods_by_option()["preset"]
     return {
         **{name: parameters.get(name) for name in _OPTION_COLUMNS.split()},
+        "preset": parameters.get("preset") if has_preset else None,
         "postprocess": parameters.get("postprocess", "none"),
         "balance_limit": parameters.get("balance"),
         "pareto": parameters.get("pareto", False),

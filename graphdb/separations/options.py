@@ -17,7 +17,7 @@ from ...algorithms.planar.options import (
 )
 from ..options import About, Options, Seed
 from ..orders.methods import METHODS, MethodName, refuse_foreign
-from ..orders.options import Preset, checked_balance
+from ..orders.options import PresetName, checked_balance
 
 _TUNING = [field.name for field in fields(PlanarOptions)]
 _FOR_LEVELS = "for levels chosen by size or ratio"
@@ -40,7 +40,7 @@ class SeparateOptions(Options):
     pareto: Annotated[bool, About("Store the front of size against balance; not for planar.")] = (
         False
     )
-    preset: Preset = "default"
+    preset: Annotated[PresetName, About("How hard flow, minimum and `certify` try.")] = "default"
     roots: Annotated[
         int | Literal["all"] | None,
         About("Planar: run from this many random roots, or from all. Default: 1."),
@@ -68,6 +68,10 @@ class SeparateOptions(Options):
     ] = None
     unweighted: Annotated[bool, About("Planar: count nodes, even if they have weights.")] = False
     seed: Seed = 0
+    certify: Annotated[
+        bool,
+        About("Prove a lower bound. If that turns up a smaller separator than flow's, keep it."),
+    ] = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -77,9 +81,14 @@ class SeparateOptions(Options):
         self._set("balance", checked_balance(self.balance))
         self._set("pareto", bool(self.pareto))
         self._set("unweighted", bool(self.unweighted))
+        self._set("certify", bool(self.certify) or method.exact)
         # The planar algorithms judge their tuning themselves.
-        judged = _TUNING if method.planar else ()
+        judged = [*_TUNING * method.planar, *["preset"] * self.certify]
         refuse_foreign(self.algorithm, [name for name in self.chosen() if name not in judged])
+        if self.certify and self.pareto:
+            raise InputError(
+                "A bound holds for one `balance`. Pass `certify` or `pareto`, not both."
+            )
         method.require()
         if method.planar:
             for name, value in asdict(self.planar()).items():
@@ -97,7 +106,11 @@ class SeparateOptions(Options):
     def parameters(self) -> dict[str, Any]:
         """What `separations.parameters` holds: every option that applies."""
         method = METHODS[self.algorithm]
-        applies = {"preset": "preset" in method.options, "unweighted": method.planar}
+        applies = {
+            "preset": "preset" in method.options or self.certify,
+            "unweighted": method.planar,
+            "certify": self.certify,
+        }
         values = asdict(self).items()
         return {key: value for key, value in values if value is not None and applies.get(key, True)}
 

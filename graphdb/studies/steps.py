@@ -12,6 +12,8 @@ from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 import numpy as np
 
 from ...algorithms.errors import InputError
+from ..bounds.operations import Certify
+from ..bounds.options import CertifyOptions
 from ..graphs.extract import Extract, ExtractOptions, Part, extract_parts
 from ..network import Network
 from ..operation import Computation, Operation, Resources
@@ -59,7 +61,7 @@ class Step(Task, Generic[Setting]):
     def settings(cls, entry: Entry, points: list[Point]) -> Iterator[tuple[Point, Any]]:
         """Check the points of a grid. Gives the options that apply, and their checked form."""
         if not cls.has_grid and (varying := varying_keys(points)):
-            raise InputError(f"`{varying[0]}` must be one whole number, not a list.")
+            raise InputError(f"`{varying[0]}` must be one value, not a list.")
         if cls.method_key:
             points = applicable(points, cls.method_key, methods_by_option())
         return ((point, cls.keys(**point)) for point in points)
@@ -209,6 +211,22 @@ class SeparateStep(Step[SeparateOptions]):
 
     def listed(self, stored: range) -> Made:
         return Made(self.source.graph, separation_id=stored[0])
+
+
+class CertifyStep(Step[CertifyOptions]):
+    """The pieces of a large graph are spread over all workers."""
+
+    run, keys, takes, has_grid = "certify", CertifyOptions, "order", False
+
+    def operation(self, session: Session) -> Certify:
+        order = self.source_order(session)
+        return Certify(self.source.graph, order, self.setting, session.replace)
+
+    def runs_alone(self, session: Session) -> bool:
+        return self.node_count() > session.split_above
+
+    def listed(self, stored: int) -> Made:
+        return self.source._replace(certification_id=stored)
 
 
 class CchStep(Step[SampleOptions]):

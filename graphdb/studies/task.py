@@ -23,6 +23,7 @@ class Made(NamedTuple):
     separation_id: int | None = None
     route_sample_id: int | None = None
     carry_id: int | None = None
+    certification_id: int | None = None
 
     def order(self, store: Store) -> OrderRecord | None:
         return next((o for o in orders_of(store, self.graph) if o.order_id == self.order_id), None)

@@ -48,3 +48,7 @@ comment on column separations.lower_bound is 'Proven: no separator of the graph 
 
 alter table study_tasks add column certification_id integer;
 comment on column study_tasks.certification_id is 'What a certify task makes; see certifications.';
+
+comment on column orders.preset is 'fast, default or strong, for the methods flow and minimum.';
+comment on column separations.preset is 'fast, default or strong, for flow and minimum.';
+comment on column separations.raw_separator_size is 'The number of nodes in the separator before post-processing, and before certifying improved it.';

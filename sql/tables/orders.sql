@@ -18,7 +18,7 @@ comment on table orders is 'One row is an elimination order of a graph.';
 comment on column orders.order_id is 'The number that other tables know the order by; a graph''s newest order has its highest.';
 comment on column orders.name is 'The name that --order knows it by; unique within the graph.';
 comment on column orders.seconds is 'Wall time of the ordering alone; NULL for an imported order.';
-comment on column orders.preset is 'fast, default or strong, for the method flow.';
+comment on column orders.preset is 'fast, default or strong, for the methods flow and minimum.';
 comment on column orders.threads is 'The number of threads that computed it.';
 comment on column orders.threshold is 'The share of its piece from which a branch of the tree is significant.';
 comment on column orders.balance_limit is 'The balance that every level was held to, if any.';

@@ -52,9 +52,9 @@ comment on column separations.bfs is 'The BFS order: standard, ascending, descen
 comment on column separations.maximize_height is 'The most rounds of height maximisation.';
 comment on column separations.minimize_height is 'The most rounds of height minimisation.';
 comment on column separations.triangulation is 'plain (before the BFS) or bfs (triangulating BFS).';
-comment on column separations.preset is 'fast, default or strong, for flow.';
+comment on column separations.preset is 'fast, default or strong, for flow and minimum.';
 comment on column separations.postprocess is 'none, expulsion, dulmage-mendelsohn or both.';
-comment on column separations.raw_separator_size is 'The number of nodes in the separator before post-processing.';
+comment on column separations.raw_separator_size is 'The number of nodes in the separator before post-processing, and before certifying improved it.';
 comment on column separations.balance_limit is 'The highest balance that was allowed; NULL for none.';
 comment on column separations.pareto is 'True for a member of a Pareto front of size against balance; the front is its batch.';
 comment on column separations.weight_a is 'The weight of side A; NULL unless node weights were balanced.';

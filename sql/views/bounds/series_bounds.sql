@@ -5,6 +5,7 @@ with eligible as (
         piece.subgraph_size,
         bounds.lower_bound,
         bounds.upper_bound,
+        certified.finished,
         orders.method = 'minimum' and orders.balance_limit = certified.balance_limit as is_own_cut,
         log2(piece.subgraph_size) as x,
         log2(coalesce(piece.separator_size, 1)) as own,
@@ -47,7 +48,7 @@ sums as (
         exact_sum(weight * (lower_bound = upper_bound)::integer) / count(*) as share_optimal,
         min(subgraph_size) as smallest,
         max(subgraph_size) as largest,
-        count(weight) = count(*) as is_covered,
+        bool_and(upper_bound is not null or (finished and weight is not null)) as is_covered,
         bool_and(is_own_cut) as has_interval,
         any_value(x_mean) as x_mean,
         exact_sum(y) / count(*) as y_mean,
@@ -63,7 +64,7 @@ judged as (
     select
         *,
         case
-            when not is_covered then 'some sizes have no bounded piece: certify was interrupted'
+            when not is_covered then 'certify was interrupted: run it again'
             when coalesce(all_pieces, 0) < greatest(min_pieces, 3) then format(
                 'too few pieces: {}, and a fit needs {}', coalesce(all_pieces, 0), greatest(min_pieces, 3)
             )

@@ -11,7 +11,10 @@ with classical as (
         count(*) as runs,
         min(runs.separator_size) as best_size,
         median(runs.separator_size) as median_size,
-        avg(runs.seconds) as seconds_mean
+        avg(runs.seconds) as seconds_mean,
+        max(runs.lower_bound) as lower_bound,
+        min(runs.to_bound) as best_to_bound,
+        median(runs.to_bound) as median_to_bound
     from separation_runs as runs
     join separations as stored using (separation_id)
     where runs.criterion is not null and stored.weight_a is null
@@ -39,7 +42,10 @@ select
     on_planar.separator_size as flow_size,
     on_original.separator_size as original_flow_size,
     classical.best_size / nullif(on_planar.separator_size, 0) as best_to_flow,
-    classical.median_size / nullif(on_planar.separator_size, 0) as median_to_flow
+    classical.median_size / nullif(on_planar.separator_size, 0) as median_to_flow,
+    classical.lower_bound,
+    classical.best_to_bound,
+    classical.median_to_bound
 from classical
 join graphs as planar on planar.graph_id = classical.graph_id
 left join graphs as original
@@ -49,10 +55,10 @@ left join flow as on_planar
 left join flow as on_original
     on on_original.graph_id = original.graph_id
     and on_original.balance_limit = classical.balance_limit
-where coalesce(on_planar.separator_size, on_original.separator_size) is not null
+where coalesce(on_planar.separator_size, on_original.separator_size, classical.lower_bound) is not null
 order by classical.graph_id, classical.algorithm, classical.criterion, classical.variant;
 
-comment on view classical_beside_flow is 'One row is a planar algorithm on a graph that flow has separated too, before or after planarizing. Weighted runs are left out.';
+comment on view classical_beside_flow is 'One row is a planar algorithm on a graph that flow has separated too, before or after planarizing, or that has a proven bound. Weighted runs are left out.';
 comment on column classical_beside_flow.algorithm is 'The algorithm.';
 comment on column classical_beside_flow.criterion is 'first, size, balance or ratio; NULL for flow, metis and kahip.';
 comment on column classical_beside_flow.variant is 'The other options that differ from the bare algorithm, or plain; see separation_runs.';
@@ -65,3 +71,6 @@ comment on column classical_beside_flow.flow_size is 'The smallest stored flow s
 comment on column classical_beside_flow.original_flow_size is 'The same for original_graph.';
 comment on column classical_beside_flow.best_to_flow is 'best_size divided by flow_size.';
 comment on column classical_beside_flow.median_to_flow is 'median_size divided by flow_size.';
+comment on column classical_beside_flow.lower_bound is 'No separator within the runs'' balance limit is smaller; NULL until separate has certified a run on the graph.';
+comment on column classical_beside_flow.best_to_bound is 'The smallest separator divided by lower_bound: it is at most this many times the optimum.';
+comment on column classical_beside_flow.median_to_bound is 'The same for the median size.';

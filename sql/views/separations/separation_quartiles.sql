@@ -23,7 +23,10 @@ select
     quantile_cont(ratio, 0.5) as ratio_median,
     quantile_cont(ratio, 0.75) as ratio_q3,
     max(ratio) as ratio_max,
-    avg(ratio) as ratio_mean
+    avg(ratio) as ratio_mean,
+    max(lower_bound) as lower_bound,
+    min(to_bound) as best_to_bound,
+    median(to_bound) as median_to_bound
 from separation_runs
 where not pareto
 group by graph_id, graph, node_count, algorithm, criterion, variant
@@ -52,3 +55,6 @@ comment on column separation_quartiles.ratio_median is 'The median of separator 
 comment on column separation_quartiles.ratio_q3 is 'The upper quartile of separator size / smaller side.';
 comment on column separation_quartiles.ratio_max is 'The greatest separator size / smaller side.';
 comment on column separation_quartiles.ratio_mean is 'The mean of separator size / smaller side.';
+comment on column separation_quartiles.lower_bound is 'No separator within the runs'' balance limit is smaller; NULL until separate has certified a run on the graph.';
+comment on column separation_quartiles.best_to_bound is 'The smallest separator divided by lower_bound: it is at most this many times the optimum.';
+comment on column separation_quartiles.median_to_bound is 'The same for the median size.';

@@ -1,0 +1,47 @@
+"""Proven bounds on the separators of an order's pieces."""
+
+from typing import TYPE_CHECKING
+
+from ... import sql
+from ..bounds.operations import Certify
+from ..bounds.options import SMALLEST_FITTED, CertifyOptions
+from ..options import takes
+from ..orders.options import PresetName
+from ..reporting import log
+from ..storage.records import GraphRef, OrderRef
+from .base import Methods
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class BoundMethods(Methods):
+    @takes(CertifyOptions)
+    def certify(
+        self,
+        graph: GraphRef,
+        *,
+        order: OrderRef | None = None,
+        preset: PresetName = "default",
+        sample: int | None = None,
+        seed: int = 0,
+        balance: float | None = None,
+        min_size: int = SMALLEST_FITTED,
+        threads: int | None = None,
+        replace: bool = False,
+    ) -> "pd.DataFrame":
+        """Bound the smallest balanced separator of each piece; return the `scaling_bounds` row.
+
+        Bounds are stored as they come, and a run does only what is missing. So it resumes after an
+        interruption, and a stronger preset works on just the pieces not yet proven optimal.
+
+        Args:
+            replace: Start afresh: drop the order's bounds.
+        """
+        options, store = CertifyOptions.among(locals()), self._store
+        work = Certify(*self._ordered(graph, order), options, replace)
+        if replace or work.find(store) is None:
+            work.run(store, threads)
+        else:
+            log.info("Reusing the bounds of the order '%s'.", work.order.name)
+        return store.frame(sql.query("bounds/scaling"), {"orders": [work.order.order_id]})

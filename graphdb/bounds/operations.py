@@ -1,0 +1,174 @@
+"""Certifying a stored order: which pieces are left to bound, and storing their bounds."""
+
+import hashlib
+import typing
+from contextlib import closing
+from dataclasses import asdict, dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ... import sql
+from ...algorithms.arrays import Ints
+from ...algorithms.errors import DatabaseError
+from ...algorithms.planar.options import TWO_THIRDS
+from ..operation import Operation, Resources
+from ..orders.operations import load_input
+from ..orders.options import PresetName
+from ..storage import cascade
+from ..storage.records import GraphRecord, OrderRecord
+from ..storage.store import Store, provenance, to_json
+from .options import CertifyOptions
+
+if TYPE_CHECKING:
+    from ...algorithms.bounds.pieces import PieceBounds
+    from .compute import Bounded, Certifying
+
+_PRESETS = typing.get_args(PresetName)
+_BULK_TABLES = ("separator_bounds", "bound_nodes")
+
+
+@dataclass(frozen=True)
+class Certify(Operation["Bounded", int]):
+    """Adds to the order's certification, which is known by its id. Bounds only ever get closer."""
+
+    graph: GraphRecord
+    order: OrderRecord
+    options: CertifyOptions
+    replace: bool = False
+    """Start afresh."""
+
+    def find(self, store: Store) -> int | None:
+        """The certification, if it leaves nothing to do."""
+        old = self._stored(store)
+        if old is None or not old["finished"] or old["min_size"] > self.options.min_size:
+            return None
+        if self.options.balance not in (None, old["balance_limit"]):
+            return None
+        pending = replace(self, replace=False)._pending(store)[1]
+        return None if len(pending) else old["certification_id"]
+
+    def check(self, store: Store) -> None:
+        store.check_writable()
+        self._balance(store)
+
+    def load(self, store: Store) -> "Certifying":
+        from .compute import Certifying
+
+        options, balance = self.options, self._balance(store)
+        how = {"balance": balance, "preset": options.preset, "seed": options.seed}
+        source = load_input(store, self.graph, "minimum").projected()
+        query = "select separator_id from separator_nodes where order_id = ? order by node"
+        piece = store.columns(query, [self.order.order_id])["separator_id"]
+        return Certifying(*source, piece, *self._pending(store), how)
+
+    def save(self, store: Store, result: "Bounded") -> int:
+        order_id, balance, options = self.order.order_id, self._balance(store), self.options
+        with store.transaction():
+            if self.replace and (stale := self._stored(store)):
+                cascade.delete(store, "certifications", [stale["certification_id"]])
+                for table in _BULK_TABLES:
+                    store.execute(f"delete from {table} where order_id = ?", [order_id])
+            old = self._stored(store) or {
+                "certification_id": store.next_id("certifications", "certification_id"),
+                "min_size": options.min_size,
+                "piece_count": 0,
+                "seconds": 0.0,
+            }
+            added = self._save_pieces(store, result.pieces, balance) if result.pieces else 0
+            store.execute("delete from certifications where order_id = ?", [order_id])
+            store.insert(
+                "certifications",
+                certification_id=old["certification_id"],
+                order_id=order_id,
+                balance_limit=balance,
+                min_size=min(old["min_size"], options.min_size),
+                preset=options.preset,
+                piece_count=old["piece_count"] + added,
+                finished=result.finished,
+                seconds=old["seconds"] + result.seconds,
+                parameters=asdict(options) | {"balance": balance},
+                seed=options.seed,
+                **provenance(),
+            )
+        return old["certification_id"]
+
+    def run(self, store: Store, threads: int | None = None) -> int:
+        """Each batch is stored as it comes, so a run that is killed loses little."""
+        self.check(store)
+        operation, stored = self, 0
+        with closing(self.load(store).batches(Resources(threads, store.stage))) as batches:
+            for batch in batches:
+                stored = operation.save(store, batch)
+                operation = replace(self, replace=False)
+        return stored
+
+    def _stored(self, store: Store) -> dict[str, Any] | None:
+        query = "from certifications where order_id = ?"
+        return next(iter(store.records(query, [self.order.order_id])), None)
+
+    def _balance(self, store: Store) -> float:
+        old, wanted = None if self.replace else self._stored(store), self.options.balance
+        if old is None:
+            return wanted or self.order.balance_limit or TWO_THIRDS
+        if wanted not in (None, old["balance_limit"]):
+            raise DatabaseError(
+                f"The order '{self.order.name}' has bounds for the balance {old['balance_limit']}, "
+                f"not {wanted}. Leave `balance` out, or pass `replace=True` to drop them."
+            )
+        return old["balance_limit"]
+
+    def _pending(self, store: Store) -> tuple[Ints, Ints]:
+        """Each piece's size, and the pieces that are wanted and that this preset could improve."""
+        options = self.options
+        as_strong = list(_PRESETS[_PRESETS.index(options.preset) :])
+        pieces = store.columns(sql.query("bounds/progress"), [as_strong, self.order.order_id])
+        size = pieces["subgraph_size"]
+        wanted = np.flatnonzero(size >= options.min_size)
+        if options.sample is not None:
+            wanted = _sampled(wanted, size, options.sample, options.seed)
+        return size, wanted if self.replace else wanted[~pieces["is_done"][wanted]]
+
+    def _save_pieces(self, store: Store, found: list["PieceBounds"], balance: float) -> int:
+        """Keep the better of each old and new bound. Returns the number of new rows."""
+        order_id, preset = self.order.order_id, self.options.preset
+        ids = np.array([bounds.piece for bounds in found], np.int32)
+        lower = {bounds.piece: int(bounds.lower) for bounds in found}
+        nodes = {bounds.piece: bounds.separator.tolist() for bounds in found}
+        with store.arrays("new_pieces", {"separator_id": ids}):
+            earlier = store.rows(sql.query("bounds/earlier"), [order_id])
+            for table in _BULK_TABLES if earlier else ():
+                where = "order_id = ? and separator_id in (from new_pieces)"
+                store.execute(f"delete from {table} where {where}", [order_id])
+        for piece, old_lower, old_nodes in earlier:
+            lower[piece] = max(lower[piece], old_lower)
+            nodes[piece] = min(old_nodes, nodes[piece], key=len)
+        sizes = np.array([len(members) for members in nodes.values()], np.int32)
+        seals = [seal(piece, lower[piece], nodes[piece], balance, preset) for piece in nodes]
+        store.insert(
+            "separator_bounds",
+            order_id=order_id,
+            separator_id=ids,
+            lower_bound=np.array(list(lower.values()), np.int32),
+            upper_bound=sizes,
+            preset=preset,
+            checksum=np.array(seals, object),
+        )
+        node = np.concatenate(list(nodes.values())).astype(np.int32)
+        store.insert("bound_nodes", order_id=order_id, separator_id=ids.repeat(sizes), node=node)
+        return len(found) - len(earlier)
+
+
+def seal(piece: int, lower: int, nodes: list[int], balance: float, preset: str) -> str:
+    """Ties a lower bound to what it was proven for, since the graph alone cannot confirm it."""
+    account = to_json([piece, lower, sorted(nodes), balance, preset])
+    return hashlib.sha256(account.encode()).hexdigest()[:16]
+
+
+def _sampled(pieces: Ints, size: Ints, count: int, seed: int) -> Ints:
+    """Up to `count` of each doubling. Under one seed, a larger sample holds every smaller one."""
+    lot = np.random.default_rng(seed).random(len(size))[pieces]
+    doubling = np.frexp(size[pieces])[1]
+    drawn = np.lexsort((lot, doubling))
+    place = np.arange(len(drawn)) - np.searchsorted(doubling[drawn], doubling[drawn])
+    return np.sort(pieces[drawn[place < min(count, len(drawn))]])

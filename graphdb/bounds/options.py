@@ -1,0 +1,42 @@
+"""The options of certifying an order, and of a survey."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from ..options import About, Options, Seed
+from ..orders.options import PresetName, checked_balance
+
+SMALLEST_FITTED = 128
+_MOST_NODES = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class SurveyOptions(Options):
+    """A survey has no choice of balance or of sizes, so that any two compare."""
+
+    preset: Annotated[PresetName, About("How hard to search for separators and proofs.")] = (
+        "default"
+    )
+    sample: Annotated[
+        int | None,
+        About("Bound only this many random pieces of each doubling of size.", least=1),
+    ] = None
+    seed: Seed = 0
+
+
+@dataclass(frozen=True)
+class CertifyOptions(SurveyOptions):
+    balance: Annotated[
+        float | None,
+        About(
+            "The largest share of a piece on one side. "
+            "Default: that of earlier bounds, else the order's own, else 2/3."
+        ),
+    ] = None
+    min_size: Annotated[
+        int, About("Bound the pieces of at least this many nodes.", least=2, most=_MOST_NODES)
+    ] = SMALLEST_FITTED
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._set("balance", checked_balance(self.balance))

@@ -1,0 +1,32 @@
+-- What certify and survey print of an order. It counts the pieces of all sizes, fitted or not.
+with counts as (
+    select
+        order_id,
+        count(*) as all_pieces,
+        count(upper_bound) as bounded,
+        count(*) filter (lower_bound = upper_bound) as optimal,
+        arg_min(subgraph_size, separator_id) filter (upper_bound > 0) as top_size,
+        arg_min(lower_bound, separator_id) as top_lower,
+        arg_min(upper_bound, separator_id) as top_upper
+    from certifications
+    join separators using (order_id)
+    left join separator_bounds using (order_id, separator_id)
+    where order_id = $order and subgraph_size >= min_size
+    group by order_id
+)
+
+select
+    fit.*,
+    counts.* exclude (order_id),
+    cuts.share_balanced,
+    cuts.to_optimum_min,
+    cuts.to_optimum_max,
+    certifications.min_size,
+    graphs.node_count
+from scaling_bounds as fit
+join certifications using (order_id)
+join orders using (order_id)
+join graphs using (graph_id)
+left join counts using (order_id)
+left join cuts_beside_bounds as cuts using (order_id)
+where order_id = $order
