@@ -64,8 +64,8 @@ def analyze(
         _print_results(database, orders)
         names = database.sql(sql.query("orders/fits"), [[order.order_id for order in orders]])
         out.print(
-            "\nThis exponent depends on the order's cuts and on the file's shape points. For one to "
-            f"publish, with proven bounds, run: roadsep survey {shlex.join(names['graph'])}"
+            "\nThis exponent depends on the order's cuts and on the file's shape points.\n"
+            f"For one to publish, with proven bounds, run: roadsep survey {shlex.join(names['graph'])}"
         )
 
 

@@ -288,6 +288,9 @@ def _fits(value: Any, kind: Any) -> bool:
     if _is_list(kind):
         item_kind = typing.get_args(kind)[0]
         return isinstance(value, list) and all(_fits(item, item_kind) for item in value)
+    if typing.get_origin(kind) is Mapping:
+        item_kind = typing.get_args(kind)[1]
+        return isinstance(value, dict) and all(_fits(item, item_kind) for item in value.values())
     if typing.get_origin(kind) is typing.Literal:
         return isinstance(value, str)  # The options class knows the words, and their aliases.
     return type(value) is kind or (kind is float and type(value) is int)
@@ -298,6 +301,8 @@ def _expectation(kind: Any) -> str:
     for choice in _choices(kind):
         if _is_list(choice):
             words.append(f"a list, each {_expectation(typing.get_args(choice)[0])}")
+        elif typing.get_origin(choice) is Mapping:
+            words.append(f"a table, each value {_expectation(typing.get_args(choice)[1])}")
         elif typing.get_origin(choice) is typing.Literal:
             words += map(repr, typing.get_args(choice))
         elif choice in _WORDS:
