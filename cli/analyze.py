@@ -62,10 +62,11 @@ def analyze(
     with writing(db) as database:
         orders = database.analyze(files, **options)
         _print_results(database, orders)
-        names = database.sql(sql.query("orders/fits"), [[order.order_id for order in orders]])
+        fits = database.sql(sql.query("orders/fits"), [[order.order_id for order in orders]])
+        names = shlex.join(fits["graph"])
         out.print(
             "\nThis exponent depends on the order's cuts and on the file's shape points.\n"
-            f"For one to publish, with proven bounds, run: roadsep survey {shlex.join(names['graph'])}"
+            f"For one to publish, with proven bounds, run: roadsep survey {names}"
         )
 
 

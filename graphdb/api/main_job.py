@@ -1,6 +1,7 @@
 """The main job, from files to the scaling of their separators. It reuses what is stored."""
 
 import os
+import shlex
 from collections.abc import Callable, Iterable
 from contextlib import nullcontext, suppress
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from ... import sql
 from ...algorithms.elimination.limits import DEFAULT_THRESHOLD
 from ...algorithms.errors import DatabaseError, InputError
-from ..bounds.options import SurveyOptions
+from ..bounds.options import SMALLEST_FITTED, SurveyOptions
 from ..files import StrPath, check_target
 from ..formats.options import ReadOptions
 from ..graphs.extract import ExtractOptions
@@ -42,6 +43,8 @@ DEMO_REPORT = "demo-report.html"
 DEMO_FAMILY = "barrier-noise"
 
 _FILE_OPTIONS = {"format", "encoding", "no_coordinates"}
+# From this share on, shape points make n half as large again.
+_MANY_SHAPE_POINTS = 1 / 3
 _JUNCTIONS = ExtractOptions(largest_component=True, junctions=True)
 
 
@@ -78,7 +81,10 @@ class MainJobMethods(IngestMethods, GraphMethods, BoundMethods, PublishingMethod
         with store.transaction() if replace else nullcontext():
             with store.transaction():
                 graphs = _ingest_all(self, files, **labels, **ingest_options)
-            return Records(_reuse_or_order(store, graph, options, threads) for graph in graphs)
+            orders = Records(_reuse_or_order(store, graph, options, threads) for graph in graphs)
+        for graph in graphs:
+            _warn_of_shape_points(graph)
+        return orders
 
     @takes(SurveyOptions)
     def survey(
@@ -170,6 +176,18 @@ def _ingest_all(db: MainJobMethods, paths: list[StrPath], **options: Any) -> lis
                 "Give them one at a time, each with a `name`."
             )
     return [db.ingest(path, reuse=True, **options) for path in distinct]
+
+
+def _warn_of_shape_points(graph: GraphRecord) -> None:
+    share = (graph.shape_points or 0) / max(graph.node_count, 1)
+    if share > _MANY_SHAPE_POINTS and graph.node_count >= SMALLEST_FITTED:
+        log.warning(
+            "%.0f%% of the nodes of '%s' have degree 2. Such shape points inflate n, and so shift "
+            "the exponent; 'roadsep survey %s' counts junctions only.",
+            100 * share,
+            graph.name,
+            shlex.quote(graph.name),
+        )
 
 
 def _surveyed(

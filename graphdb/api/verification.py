@@ -28,7 +28,7 @@ class Verifier(NamedTuple):
 # A test fails if a table is missing here.
 VERIFIERS = {
     "storage": Verifier(
-        storage.problems, "graphs graph_checksums nodes edges arcs metrics rotations"
+        storage.problems, "graphs graph_checksums nodes edges arcs metrics rotations country_codes"
     ),
     "orders": Verifier(orders.problems, "orders elimination_tree separators separator_nodes"),
     "bounds": Verifier(bounds.problems, "certifications separator_bounds bound_nodes"),

@@ -14,7 +14,7 @@ from ...algorithms.graph import Graph
 from ...algorithms.planar.options import PlanarMethod
 from ..partitioners import Library, library_order, library_separation, load_library
 
-MethodName = Literal["flow", "minimum", Library, PlanarMethod]
+MethodName = Literal["flow", Library, PlanarMethod, "minimum"]
 """For type checkers and help texts. A test keeps it equal to the keys of `METHODS`."""
 
 # The libraries give one cut for one balance, so their front is sampled.
@@ -145,6 +145,13 @@ def _custom(function: Callable[..., Any]) -> Method:
 
 METHODS: dict[str, Method] = {
     "flow": Method(_flow_order, _flow_cuts, _flow_split, ("preset", "pareto"), threaded=True),
+    "metis": _library("metis"),
+    "kahip": _library("kahip"),
+    "level": _planar("level", seeks_cycle=False),
+    "lipton-tarjan": _planar("lipton-tarjan"),
+    "djidjev": _planar("djidjev"),
+    "fundamental-cycle": _planar("fundamental-cycle"),
+    "simple-cycle": _planar("simple-cycle"),
     # A single separation starts from flow's, which is then certified and so improved.
     "minimum": Method(
         _minimum_order,
@@ -153,13 +160,6 @@ METHODS: dict[str, Method] = {
         threaded=True,
         exact=True,
     ),
-    "metis": _library("metis"),
-    "kahip": _library("kahip"),
-    "level": _planar("level", seeks_cycle=False),
-    "lipton-tarjan": _planar("lipton-tarjan"),
-    "djidjev": _planar("djidjev"),
-    "fundamental-cycle": _planar("fundamental-cycle"),
-    "simple-cycle": _planar("simple-cycle"),
 }
 
 

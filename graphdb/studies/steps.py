@@ -61,7 +61,8 @@ class Step(Task, Generic[Setting]):
     def settings(cls, entry: Entry, points: list[Point]) -> Iterator[tuple[Point, Any]]:
         """Check the points of a grid. Gives the options that apply, and their checked form."""
         if not cls.has_grid and (varying := varying_keys(points)):
-            raise InputError(f"`{varying[0]}` must be one value, not a list.")
+            what = "whole number" if isinstance(points[0][varying[0]], int) else "value"
+            raise InputError(f"`{varying[0]}` must be one {what}, not a list.")
         if cls.method_key:
             points = applicable(points, cls.method_key, methods_by_option())
         return ((point, cls.keys(**point)) for point in points)

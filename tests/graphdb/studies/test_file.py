@@ -52,7 +52,7 @@ def planned(db, folder, text, **options):
         (STEP + "run = 'separate'\nroots = 3", 6, "does not apply to flow"),
         (STEP + "run = 'separate'\nalgorithm = 'level'\nroots = 'some'", 7, "roots"),
         (STEP + "run = 'extract'\nlayer = 'a'", 6, "layer, name_column and merge_polygons go"),
-        (STEP + "run = 'measure'\nsweeps = [1, 2]", 6, "one value, not a list"),
+        (STEP + "run = 'measure'\nsweeps = [1, 2]", 6, "one whole number"),
         (ORDER + "metod = 'flow'", 6, "in step 1, there is no key 'metod'. Did you mean 'method'?"),
         (ORDER + "method = ['flow', 'flo']", 6, "no method 'flo'"),
         (ORDER + "small = false\nmethod = 'flo'", 7, "no method 'flo'"),

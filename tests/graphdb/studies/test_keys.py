@@ -11,12 +11,13 @@ ENTRIES = {
     "[[inputs]]\npath = 'a'": """id name country path attribution format coordinates
         no_coordinates geographic directed profile keep_shape_points layer encoding decimal
         source_column target_column id_column x_column y_column weight_columns""",
-    "[[steps]]\nrun = 'extract'": """id run on name largest_component contract_chains bbox polygon
-        layer name_column merge_polygons country""",
+    "[[steps]]\nrun = 'extract'": """id run on name largest_component contract_chains junctions
+        bbox polygon layer name_column merge_polygons country""",
     "[[steps]]\nrun = 'planarize'": "id run on name max_crossings",
     "[[steps]]\nrun = 'order'": "id run on method preset seed balance threshold",
     "[[steps]]\nrun = 'separate'": """id run on algorithm balance pareto preset roots root criterion
-        bfs maximize_height minimize_height triangulation postprocess unweighted seed""",
+        bfs maximize_height minimize_height triangulation postprocess unweighted seed certify""",
+    "[[steps]]\nrun = 'certify'": "id run on preset sample seed balance min_size",
     "[[steps]]\nrun = 'cch'": "id run on metric queries dijkstra_queries seed perfect",
     "[[steps]]\nrun = 'carry'": "id run on min_size",
     "[[steps]]\nrun = 'measure'": "id run on sweeps",
