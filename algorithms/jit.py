@@ -9,15 +9,18 @@ import functools
 import hashlib
 import logging
 import os
+import pickle
 import re
 import tempfile
 import threading
+import zlib
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import config, event
+from numba.core import caching, config, event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -29,15 +32,11 @@ _RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.M
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
+    compiled = _njit(nogil=True, no_cfunc_wrapper=True)(function)
     folder = _cache_folder(Path(function.__code__.co_filename))
-    with _choosing_folder:
-        previous = _config.CACHE_DIR
-        _config.CACHE_DIR = str(folder) if folder else previous
-        try:
-            compiler = _njit(nogil=True, cache=folder is not None, no_cfunc_wrapper=True)
-            return cast(Function, compiler(function))
-        finally:
-            _config.CACHE_DIR = previous
+    if folder is not None and not _config.DISABLE_JIT:
+        compiled._cache = _KernelCache(function, folder)
+    return cast(Function, compiled)
 
 
 def helper(function: Function) -> Function:
@@ -52,6 +51,50 @@ def leaf(function: Function) -> Function:
         no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy", _nrt=False
     )
     return cast(Function, compiler(function))
+
+
+class _KernelCache(caching.FunctionCache):
+    """numba's cache in a folder of our choice. What it cannot read or write is compiled again."""
+
+    def __init__(self, function: Callable[..., Any], folder: Path) -> None:
+        with _choosing_folder:
+            previous, _config.CACHE_DIR = _config.CACHE_DIR, str(folder)
+            try:
+                super().__init__(function)
+            finally:
+                _config.CACHE_DIR = previous
+        naming: Any = self._impl
+        self._cache_file = _CheckedFiles(
+            self.cache_path, naming.filename_base, naming.locator.get_source_stamp()
+        )
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(sig, data)
+
+
+class _CheckedFiles(caching.IndexDataCacheFile):
+    """Each entry carries a checksum, since damaged machine code would run, and its own key, since
+    two processes that compile different signatures at once can choose the same file.
+    """
+
+    def save(self, key: Any, data: Any) -> None:
+        entry = self._dump((key, data))
+        super().save(key, (zlib.crc32(entry), entry))
+
+    def load(self, key: Any) -> Any:
+        # Unpickling damaged bytes can raise nearly anything.
+        with suppress(Exception):
+            checksum, entry = cast(Any, super().load(key))
+            if zlib.crc32(entry) == checksum:
+                own_key, data = pickle.loads(entry)
+                return data if own_key == key else None
+        return None
+
+    def _load_index(self) -> Any:
+        with suppress(Exception):
+            return super()._load_index()
+        return {}
 
 
 @functools.cache

@@ -1,4 +1,4 @@
-"""The commands that export graphs and separators."""
+"""The commands that export graphs, orders and separators."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -46,6 +46,24 @@ def export_graph(
     with reading(db) as database:
         written = database.export_graph(graph, out, **options)
     err.print(f"Wrote {', '.join(map(str, written))}.")
+
+
+@export.command("order")
+@with_options(Database.export_order)
+def export_order(
+    graph: GraphArgument, out: OutArgument, *, db: DbOption = None, **options: Any
+) -> None:
+    """Write an order, or the decomposition that it gives.
+
+    \b
+    Examples:
+      roadsep export order ny cch_order --format routingkit
+      roadsep export order ny ny.iperm
+      roadsep export order ny ny.td
+    """
+    with reading(db) as database:
+        database.export_order(graph, out, **options)
+    err.print(f"Wrote {out}.")
 
 
 @export.command("separators")

@@ -1,18 +1,20 @@
 """The `roadsep` program: gathers the commands, and turns errors into one message."""
 
+import io
 import logging
 import os
 import sys
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from ..graphdb import RoadsepError
 from ..graphdb.storage.store import roadsep_version
-from .app import app
+from .app import app, export
 from .interrupt import exit_interrupted, watch_for_interrupt
-from .options import as_flags
+from .options import Command, as_flags
 from .terminal import MessageHandler, err
 
 # Each module adds its commands to `app` when imported; this is their order in the help.
@@ -21,6 +23,9 @@ _MODULES = (
 )
 _modules = [import_module(f".{name}", __package__).__name__ for name in _MODULES.split()]
 app.registered_commands.sort(key=lambda command: _modules.index(command.callback.__module__))
+for _command in (*app.registered_commands, *export.registered_commands):
+    _own = [_command.cls] if _command.cls not in (None, TyperCommand) else []
+    _command.cls = type("Command", (*_own, Command), {})
 
 _INTERRUPTED = 130
 
@@ -58,6 +63,8 @@ def run(arguments: list[str]) -> int:
         return _fail(
             "Out of memory. Use a larger machine, or cut the graph with 'roadsep extract'."
         )
+    except UnicodeError as error:
+        return _fail(f"An argument or the standard input is not valid UTF-8 ({error}).")
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         return _fail(f"{place}{error.strerror or error}.")
@@ -71,7 +78,18 @@ def _fail(message: str) -> int:
     return 1
 
 
+def _use_unicode() -> None:
+    """Files and pipes get UTF-8 on every system. A terminal gets escapes for what it lacks."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            plain: dict[str, Any] = {} if stream.isatty() else dict(encoding="utf-8", newline="\n")
+            stream.reconfigure(errors="backslashreplace", **plain)
+    if isinstance(sys.stdin, io.TextIOWrapper) and not sys.stdin.isatty():
+        sys.stdin.reconfigure(encoding="utf-8-sig", errors="strict")
+
+
 def main() -> None:
+    _use_unicode()
     watch_for_interrupt()
     status = run(sys.argv[1:])
     if status == _INTERRUPTED:

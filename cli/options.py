@@ -1,5 +1,6 @@
 """Options in the command line's words: flags made from their definitions, and messages reworded."""
 
+import copy
 import inspect
 import re
 import typing
@@ -8,10 +9,12 @@ from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 import typer
+from typer.core import TyperCommand
 
 from ..graphdb.options import About, Option, Options, Seed
+from ..graphdb.reporting import log
 
-Command = TypeVar("Command", bound=Callable[..., None])
+Function = TypeVar("Function", bound=Callable[..., None])
 
 # The flags that are not their option's name with hyphens.
 _FLAGS = {
@@ -49,6 +52,34 @@ def as_flags(text: str) -> str:
     return _MENTION.sub(flag, text)
 
 
+class Command(TyperCommand):
+    """A command that says when an option's later value displaces an earlier one."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        given = list(args)
+        rest = super().parse_args(ctx, args)
+        # The parser keeps only the last value, so a twin in which every option repeats reads again.
+        single = [p for p in self.params if p.param_type_name == "option" and not p.multiple]
+        twin = copy.copy(self)
+        twin.params = [copy.copy(parameter) for parameter in self.params]
+        for parameter in twin.params:
+            parameter.multiple = parameter.param_type_name == "option"
+        values = twin.make_parser(ctx).parse_args(given)[0]
+        for option in single:
+            found = values.get(option.name or "")
+            if isinstance(found, list) and len(set(found)) > 1:
+                words = [_spelled(option, value) for value in found]
+                dropped = " and ".join(dict.fromkeys(w for w in words if w != words[-1]))
+                log.warning("Only one value counts: using %s, and not %s.", words[-1], dropped)
+        return rest
+
+
+def _spelled(option: Any, value: str | bool) -> str:
+    if isinstance(value, bool):
+        return (option.opts if value else option.secondary_opts)[0]
+    return f"{option.opts[0]} {value}"
+
+
 def declared(option: Option, *, metavar: str | None = None) -> Any:
     """The annotation that makes typer offer this option."""
     about, choices = option.about, option.choices()
@@ -62,7 +93,7 @@ def with_options(
     *sources: type[Options] | Callable[..., Any],
     without: Collection[str] = (),
     metavars: Mapping[str, str] | None = None,
-) -> Callable[[Command], Command]:
+) -> Callable[[Function], Function]:
     """Let typer fill a command's `**keywords` with flags, unless it declares them itself.
 
     A source is an `Options` class, or a method for its keyword-only arguments; a later source
@@ -70,7 +101,7 @@ def with_options(
     """
     options = {option.name: option for source in sources for option in _options_of(source)}
 
-    def extend(command: Command) -> Command:
+    def extend(command: Function) -> Function:
         own = inspect.signature(command).parameters
         added = {
             name: inspect.Parameter(

@@ -28,7 +28,8 @@ def scratch_folder(parent: Path, *, key: str | None = None) -> Iterator[Path]:
         shutil.rmtree(folder, ignore_errors=True)
     _scratch_folders.add(folder)
     try:
-        folder.mkdir(mode=0o700)
+        # On Windows, a file would keep the folder's private permissions when it is moved out.
+        folder.mkdir(mode=0o700 if os.name == "posix" else 0o777)
         yield folder
     finally:
         shutil.rmtree(folder, ignore_errors=True)
@@ -84,7 +85,7 @@ def atomic_files(paths: list[Path], *, replace: bool) -> Iterator[list[Path]]:
     except OSError as error:
         raise RoadsepError(
             f"Cannot write {targets[0]}: {error.strerror or error}. "
-            "Check the folder's permissions and free space."
+            "Check the folder's permissions and free space, and that no program has the file open."
         ) from error
 
 

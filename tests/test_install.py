@@ -164,3 +164,39 @@ def test_the_cache_needs_no_writable_install_and_notices_an_edit_to_a_helper(sit
     (folder / "inner.py").write_text((folder / "inner.py").read_text().replace("1", "2"))
     assert answer_and_notice() == (2, True)
     assert set(site.rglob("*")) == files
+
+
+DAMAGED_CACHE = """
+import pathlib, sys
+from roadsep.algorithms import jit
+
+sys.path.insert(0, sys.argv[1])
+from small import twice
+
+def compiles():
+    fresh = jit.kernel(twice)
+    assert fresh(21) == 42
+    return bool(fresh.stats.cache_misses)
+
+def flipped(content):
+    middle = len(content) // 2
+    return content[:middle] + bytes([content[middle] ^ 1]) + content[middle + 1 :]
+
+assert compiles() and not compiles()
+cache = pathlib.Path(sys.argv[1])
+for pattern in ("*.nbi", "*.nbc"):
+    for damage in (lambda content: b"", lambda content: content[:40], flipped):
+        [file] = cache.rglob(pattern)
+        if damage is not flipped or pattern == "*.nbc":
+            file.write_bytes(damage(file.read_bytes()))
+            assert compiles() and not compiles()
+file.unlink()
+file.mkdir()
+assert compiles()
+"""
+
+
+def test_a_damaged_or_unwritable_kernel_cache_means_compiling_again(tmp_path):
+    (tmp_path / "small.py").write_text("def twice(x):\n    return 2 * x\n")
+    inherited = {key: value for key, value in os.environ.items() if not key.startswith("NUMBA_")}
+    python("-c", DAMAGED_CACHE, tmp_path, env={**inherited, "NUMBA_CACHE_DIR": str(tmp_path)})

@@ -1,5 +1,8 @@
 """Finding a planar embedding: the given one, else the drawing's, else one from scratch."""
 
+import logging
+from importlib import import_module
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +15,8 @@ from ..graph import Graph
 from ..jit import kernel
 from ..planarization.drawing import rotation_from_positions
 from .darts import Embedding, is_planar
+
+_SLOW_IN_PYTHON = 50_000
 
 
 class PlaneGraph(NamedTuple):
@@ -62,12 +67,38 @@ def _not_planar() -> InputError:
 
 
 def _rotation_from_scratch(graph: Graph) -> Ints:
-    """Boyer and Myrvold's edge addition (2004), from the `planarity` package."""
-    import planarity
-
     if graph.edge_count == 0:
         return graph.head
-    library: Any = planarity
+    try:
+        library = import_module("planarity")
+    except ImportError:
+        library = None
+    # Releases before 1.0 have another interface.
+    if hasattr(library, "EMBEDFLAGS_PLANAR"):
+        return _rotation_by_edge_addition(graph, library)
+    return _rotation_by_left_right_test(graph)
+
+
+def _rotation_by_left_right_test(graph: Graph) -> Ints:
+    """De Fraysseix and Rosenstiehl's test as Brandes (2009) gives it, from networkx."""
+    import networkx as nx
+
+    if graph.node_count > _SLOW_IN_PYTHON:
+        logging.getLogger("roadsep").info(
+            "Embedding %s nodes with networkx. The extra 'planarity' does it much sooner.",
+            f"{graph.node_count:,}",
+        )
+    other = nx.empty_graph(graph.node_count)
+    other.add_edges_from(zip(*(ends.tolist() for ends in graph.edges()), strict=True))
+    embedding: Any = nx.check_planarity(other)[1]
+    if embedding is None:
+        raise _not_planar()
+    around = (embedding.neighbors_cw_order(node) for node in range(graph.node_count))
+    return np.fromiter(chain.from_iterable(around), graph.head.dtype, len(graph.head))
+
+
+def _rotation_by_edge_addition(graph: Graph, library: Any) -> Ints:
+    """Boyer and Myrvold's method (2004), from the `planarity` package."""
     other = library.Graph()
     other.gp_EnsureVertexCapacity(graph.node_count)
     base = other.gp_LowerBoundVertices()

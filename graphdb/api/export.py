@@ -1,15 +1,15 @@
-"""Networks and separators out, as files and as Python objects."""
+"""Networks, orders and separators out, as files and as Python objects."""
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
-from ..files import StrPath
+from ..files import StrPath, atomic_file
 from ..formats.options import WriteOptions
 from ..formats.registry import WriteFormat
 from ..network import Network
 from ..options import takes
-from ..storage.graphs import load_network
+from ..storage.graphs import load_graph, load_network, load_source_ids
 from ..storage.records import GraphRef, OrderRef, find_graph
 from .base import Methods
 
@@ -67,6 +67,38 @@ class ExportMethods(Methods):
             network = load_network(self._store, record)
             return write_network(network, Path(out), options, replace=replace)
 
+    def export_order(
+        self,
+        graph: GraphRef,
+        out: StrPath,
+        *,
+        order: OrderRef | None = None,
+        format: Literal["routingkit", "text", "iperm", "tree", "td"] | None = None,
+        replace: bool = False,
+    ) -> Path:
+        """Write an order, or the decomposition that it gives.
+
+        Args:
+            format: routingkit is a vector of 32-bit node numbers and text has the source's ids,
+                both from first eliminated to last. iperm has each node's rank, as METIS writes it.
+                tree and td are PACE's treedepth and tree decompositions. Default: by the suffix,
+                or routingkit if that names no format.
+        """
+        from ..formats.writers.orders import OrderedGraph, order_format, write_order
+        from ..orders.operations import load_order
+
+        store = self._store
+        record, chosen = self._ordered(graph, order)
+        with atomic_file(out, replace=replace) as draft:
+            kind = order_format(Path(out), format)
+            source = OrderedGraph(
+                load_order(store, chosen),
+                lambda: load_source_ids(store, record),
+                lambda: load_graph(store, record),
+            )
+            write_order(draft, kind, source)
+        return Path(out)
+
     def export_separators(
         self,
         graph: GraphRef,
@@ -85,7 +117,9 @@ class ExportMethods(Methods):
             separation: The separation_id of a run of separate, instead of an order.
             replace: Overwrite an existing file.
         """
+        from ..formats.writers.suffixes import format_by_suffix
         from ..publishing.separators import write_separators
 
         record = find_graph(self._store, graph)
+        format_by_suffix(Path(out), {"geojson": (".geojson", ".json")}, "separators", "geojson")
         return write_separators(self._store, record, out, order, levels, separation, replace)

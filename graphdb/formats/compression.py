@@ -8,18 +8,26 @@ import tempfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from io import BufferedIOBase
+from io import BufferedIOBase, BufferedReader, RawIOBase
 from pathlib import Path
+from typing import Any
 
 from ...algorithms.errors import InputError
 from ..files import check_source, scratch_folder
+from ..memory import require_memory
 
 SUFFIXES = (".gz", ".bz2", ".xz")
 CHUNK = 1 << 22
 
+MAX_UNPACKED = 256 << 30
+MAX_RATIO = 200
+"""Real networks unpack to at most about 30 times their packed size."""
+ANY_RATIO_UP_TO = 128 << 20
+"""A small file may be one value repeated, as a vector of unit weights is."""
+
 _FAULTS = (EOFError, OSError, zlib.error, lzma.LZMAError)
 _CODECS = (
-    (re.compile(rb"\x1f\x8b\x08"), gzip.GzipFile),
+    (re.compile(rb"\x1f\x8b\x08"), lambda file: gzip.GzipFile(fileobj=file)),
     (re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)"), bz2.BZ2File),
     (re.compile(rb"\xfd7zXZ\x00"), lzma.LZMAFile),
 )
@@ -41,7 +49,40 @@ def open_unpacked(path: Path) -> Iterator[BufferedIOBase]:
         raise InputError.at(path, problem, _line_of_fault(path)) from error
 
 
-def _codec(path: Path) -> Callable[[Path], BufferedIOBase] | None:
+class _Unpacking(RawIOBase):
+    """An archive's content, which ends in an error where it outgrows the limits."""
+
+    def __init__(self, path: Path, codec: Callable[[Any], BufferedIOBase]) -> None:
+        self._path, self._size = path, 0
+        self._packed = path.open("rb")
+        self._content = codec(self._packed)
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        count = self._content.readinto1(buffer)
+        self._size += count
+        if self._size > MAX_UNPACKED:
+            limit = f"{MAX_UNPACKED >> 30} GiB"
+        elif self._size > max(ANY_RATIO_UP_TO, MAX_RATIO * self._packed.tell()):
+            limit = f"{ANY_RATIO_UP_TO >> 20} MiB and {MAX_RATIO} times its size"
+        else:
+            return count
+        raise InputError.at(
+            self._path,
+            f"it unpacks to more than {limit}, which is the limit for archives. "
+            "If you trust it, unpack it first.",
+        )
+
+    def close(self) -> None:
+        # Nothing is open if the constructor failed.
+        with suppress(AttributeError):
+            self._packed.close()
+        super().close()
+
+
+def _codec(path: Path) -> Callable[[Any], BufferedIOBase] | None:
     with check_source(path).open("rb") as file:
         magic = file.read(10)
     return next((codec for pattern, codec in _CODECS if pattern.match(magic)), None)
@@ -49,7 +90,7 @@ def _codec(path: Path) -> Callable[[Path], BufferedIOBase] | None:
 
 def _open(path: Path) -> BufferedIOBase:
     codec = _codec(path)
-    return path.open("rb") if codec is None else codec(path)
+    return path.open("rb") if codec is None else BufferedReader(_Unpacking(path, codec))
 
 
 def _line_of_fault(path: Path) -> int | None:
@@ -73,6 +114,10 @@ def read_bytes(path: Path) -> bytearray:
     content = bytearray()
     for chunk in _chunks(path):
         content += chunk
+        if len(content) % ANY_RATIO_UP_TO == 0:
+            # Whatever reads the content needs as much again.
+            what = f"{path} holds over {len(content) >> 20:,} MiB"
+            require_memory(len(content), what, "Use a larger machine, or a part of the network.")
     return content
 
 

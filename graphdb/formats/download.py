@@ -1,12 +1,14 @@
 """Fetching an http(s) URL into a temporary file."""
 
+import os
 import re
 import urllib.error
 import urllib.request
 from collections.abc import Iterator
 from contextlib import contextmanager
+from http import HTTPStatus
 from http.client import HTTPException
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 from urllib.parse import quote, unquote, urlsplit, urlunsplit
 
@@ -21,7 +23,8 @@ _CHUNK = 1 << 18
 
 def as_url(path: object) -> str | None:
     """The URL that `path` is, if any. A `Path` has lost one of its two slashes."""
-    found = re.match(r"(https?):[/\\]{1,2}(.*)", str(path), re.IGNORECASE | re.DOTALL)
+    text = path.as_posix() if isinstance(path, PurePath) else str(path)
+    found = re.match(r"(https?):[/\\]{1,2}(.*)", text, re.IGNORECASE | re.DOTALL)
     return f"{found[1].lower()}://{found[2]}" if found else None
 
 
@@ -33,6 +36,8 @@ def public_url(url: str) -> str:
 
 def file_name(url: str) -> str:
     name = re.split(r"[/\\]", unquote(_parts(url).path).rstrip("/"))[-1]
+    if os.name == "nt":
+        name = re.sub('[<>:"|?*]', "_", name)
     return name if name.strip(".") and name.isprintable() and len(name) < 100 else "download"
 
 
@@ -69,13 +74,26 @@ def _fetch(url: str, path: Path, progress: Progress) -> None:
     target = quote(url, safe="%/:=&?~#+!$,;'@()*[]")
     request = urllib.request.Request(target, headers={"User-Agent": "roadsep"})
     with _opener().open(request, timeout=_TIMEOUT_SECONDS) as response, path.open("wb") as file:
-        expected, received = response.length, 0
+        expected, received = _whole_length(response), 0
         while chunk := response.read(_CHUNK):
             received += file.write(chunk)
             if expected:
                 progress(received / expected)
     if expected is not None and received < expected:
         raise OSError(f"it ended after {received:,} of {expected:,} bytes")
+
+
+def _whole_length(response: Any) -> int | None:
+    """The file's length, if it is told. A reply that is not the whole file is refused."""
+    part = response.headers.get("Content-Range")
+    whole = re.fullmatch(r"bytes 0-(\d+)/(\d+)", (part or "").strip())
+    if whole and int(whole[1]) + 1 == int(whole[2]):
+        return int(whole[2])
+    if part or response.status == HTTPStatus.PARTIAL_CONTENT:
+        raise OSError("the server sent only a part of the file")
+    if response.status not in (HTTPStatus.OK, HTTPStatus.NON_AUTHORITATIVE_INFORMATION):
+        raise OSError(f"the server answered {response.status} and did not send the file")
+    return response.length
 
 
 def _opener() -> urllib.request.OpenerDirector:

@@ -1,4 +1,4 @@
-"""Order files: RoutingKit's vector of 32-bit node numbers, or text with one node on each line."""
+"""Reading an order: RoutingKit's vector of node numbers, or text with a node on each line."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -11,29 +11,19 @@ from ...algorithms.arrays import Ints
 from ...algorithms.elimination.permutation import checked_order, inverse
 from ...algorithms.errors import InputError
 from ..reporting import log
+from .companions import suffix
 from .compression import read_bytes
+from .formulas import guarded
 from .text import read_text
-
-ORDER_FORMATS = ("routingkit", "text")
 
 _COMMENT_MARKS = ("#", "%")
 _UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")
-_LINES_AT_ONCE = 1_000_000
 
 
-def write_order(path: Path, order: Ints, ids: NDArray[Any] | None) -> None:
-    """Write a vector of node numbers or, given the nodes' ids, a text file of those."""
-    with path.open("wb") as file:
-        if ids is None:
-            file.write(order.astype("<u4").data)
-            return
-        for start in range(0, len(order), _LINES_AT_ONCE):
-            labels = ids[order[start : start + _LINES_AT_ONCE]].tolist()
-            for label in labels if ids.dtype == object else ():
-                if label != label.strip() or len(label.splitlines()) != 1:
-                    problem = f"The id {label!r} cannot stand alone on a line."
-                    raise InputError(f'{problem} Use `format="routingkit"`.')
-            file.write(("\n".join(map(str, labels)) + "\n").encode())
+def csv_cell(label: str) -> str:
+    """A text id as it stands in an order's CSV file."""
+    cell = guarded(label)
+    return '"' + cell.replace('"', '""') + '"' if "," in cell or '"' in cell else cell
 
 
 def read_order(path: Path, ids: NDArray[Any], *, ranks: bool) -> Ints:
@@ -108,8 +98,11 @@ def _entries(path: Path, ids: NDArray[Any]) -> tuple[list[str], list[int]]:
     labels = set(ids.tolist()) if ids.dtype == object else set()
     entries: list[str] = []
     lines: list[int] = []
-    for number, line in enumerate(read_text(path).string().split("\n"), 1):
-        line = line.strip()
+    texts = [line.strip() for line in read_text(path).string().split("\n")]
+    if suffix(path) == ".csv" and not labels <= set(texts):
+        label_of = {csv_cell(label): label for label in labels}
+        texts = [label_of.get(text, text) for text in texts]
+    for number, line in enumerate(texts, 1):
         if line in labels or line.isdecimal():
             entries.append(line)
             lines.append(number)

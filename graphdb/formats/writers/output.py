@@ -14,15 +14,16 @@ import duckdb
 import numpy as np
 import pandas as pd
 
-from ....algorithms.errors import InputError, RoadsepError
+from ....algorithms.errors import RoadsepError
 from ...files import atomic_files, check_target
 from ...network import Network
 from ...reporting import log
 from ...storage.connection import Connection, open_duckdb
-from ..companions import coordinate_file, stem, suffix
+from ..companions import coordinate_file, stem
 from ..compression import without_compression
 from ..options import WriteOptions
 from ..registry import FORMATS, WRITERS, Writer, imported
+from .suffixes import format_by_suffix, warn_of_suffix
 from .values import prepared
 
 Columns = Mapping[str, Any]
@@ -31,6 +32,9 @@ Plan = dict[Path, Callable[[Path], None] | None]
 
 NEWLINE = "chr(10)"
 _ROWS = 1 << 18
+_SUFFIXES = {name: (*writer.suffixes, f".{name}") for name, writer in WRITERS.items()}
+# They choose another format or none, but are no misnomer for these.
+_ALSO_FITTING = {"pace": (".gr",), "graphml": (".xml",)}
 _COMPRESSORS: dict[str, Callable[..., Any]] = {
     ".gz": functools.partial(gzip.GzipFile, compresslevel=6, mtime=0),
     ".bz2": bz2.BZ2File,
@@ -133,10 +137,7 @@ def scratch_connection() -> Iterator[Connection]:
 
 def checked_writer(out: Path, options: WriteOptions, *, replace: bool) -> Writer:
     """The writer that was named, or that the suffix stands for, if it may write to `out`."""
-    by_suffix = (w for w in WRITERS.values() if suffix(out) in (f".{w.name}", *w.suffixes))
-    writer = WRITERS[options.format] if options.format else next(by_suffix, None)
-    if writer is None:
-        raise InputError(f"{out} tells no format. Give `format` as one of {', '.join(WRITERS)}.")
+    writer = WRITERS[options.format or format_by_suffix(out, _SUFFIXES, "a graph")]
     if not writer.folder:
         check_target(out, replace=replace)
     return writer
@@ -148,6 +149,8 @@ def write_network(
     """Check every value, then write all files or none. Returns their paths."""
     writer = checked_writer(out, options, replace=replace)
     plan = imported(writer.plan)(prepared(network, options), out, options)
+    fitting = (*_SUFFIXES[writer.name], *_ALSO_FITTING.get(writer.name, ()))
+    warn_of_suffix(out, writer.name, fitting, binary=writer.name == "parquet")
     if writer.folder:
         with _folder(out):
             return _carry_out(plan, replace=replace)

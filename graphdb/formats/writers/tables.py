@@ -6,12 +6,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ....algorithms.errors import InputError
 from ...network import Network
 from ...storage.queries import quoted
 from ..compression import without_compression
 from ..edges import coordinate_kind, node_values, own_links
+from ..formulas import guarded
 from ..options import WriteOptions
 from ..readers.degrees import look_like_degrees
 from .output import Columns, Lines, Plan, companion, literal, scratch_connection, text_of, to_frame
@@ -21,14 +23,17 @@ _QUOTED = """'"' || replace({}, '"', '""') || '"'"""
 
 
 def plan_csv(network: Network, out: Path, options: WriteOptions) -> Plan:
-    arcs, nodes = _tables(network, "CSV")
+    ids = network.ids()
+    if ids.dtype == object:
+        ids = np.array([guarded(label) for label in ids.tolist()], object)
+    arcs, nodes = _tables(network, ids, "CSV")
     return {out: _csv(arcs), companion(out, ".nodes.csv"): _csv(nodes)}
 
 
 def plan_parquet(network: Network, out: Path, options: WriteOptions) -> Plan:
     if without_compression(out.name) != out.name:
         raise InputError(f"Parquet compresses itself. Leave {out.suffix} off the name {out}.")
-    arcs, nodes = _tables(network, "Parquet")
+    arcs, nodes = _tables(network, network.ids(), "Parquet")
     facts = json.dumps(description(network))
     return {
         out: lambda path: _write_parquet(path, arcs, facts),
@@ -48,10 +53,9 @@ def description(network: Network) -> dict[str, Any]:
     }
 
 
-def _tables(network: Network, format: str) -> tuple[Columns, Columns]:
+def _tables(network: Network, ids: NDArray[Any], format: str) -> tuple[Columns, Columns]:
     require_free_names(network, ("tail", "head", "directed", "oneway"), format)
     links, directed = own_links(network)
-    ids = network.ids()
     arcs = {"tail": ids[links.tail], "head": ids[links.head], **links.weights}
     if not directed:
         arcs["directed"] = np.zeros(len(links.tail), np.bool_)
@@ -70,7 +74,7 @@ def _axis_names(network: Network) -> tuple[str, str]:
 def _csv(table: Columns) -> Callable[[Path], None]:
     columns = {key: plainest(c) if c.dtype.kind == "f" else c for key, c in _keyed(table).items()}
     fields = [_QUOTED.format(key) if c.dtype == object else key for key, c in columns.items()]
-    names = (name if name.isidentifier() else quoted(name) for name in table)
+    names = (name if name.isidentifier() else quoted(guarded(name)) for name in table)
     return text_of(",".join(names) + "\n", Lines.of(fields, columns, ","))
 
 

@@ -1,5 +1,7 @@
 """The dart structure, against networkx's check of rotation systems and its planarity test."""
 
+import sys
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -33,6 +35,14 @@ AWKWARD = [
 ]
 
 
+@pytest.fixture(params=["planarity", "networkx"])
+def either_library(request, monkeypatch):
+    if request.param == "planarity":
+        pytest.importorskip("planarity")
+    else:
+        monkeypatch.setitem(sys.modules, "planarity", None)
+
+
 def edge_set(graph):
     return set(zip(*(ends.tolist() for ends in graph.edges()), strict=True))
 
@@ -62,7 +72,7 @@ def test_a_family_is_embedded_from_its_drawing_or_its_generator(family, monkeypa
     assert named == edge_set(generate(family, 80).graph())
 
 
-def test_a_crossed_drawing_of_a_planar_graph_is_embedded_from_scratch():
+def test_a_crossed_drawing_of_a_planar_graph_is_embedded_from_scratch(either_library):
     for seed in range(20):
         graph = random_planar(seed, 40, connected=False)
         x, y = np.random.default_rng(seed).random((2, graph.node_count))
@@ -71,7 +81,7 @@ def test_a_crossed_drawing_of_a_planar_graph_is_embedded_from_scratch():
         assert len(plane.start) - 1 == nx.number_connected_components(to_networkx(graph))
 
 
-def test_exactly_the_graphs_that_are_not_planar_are_sent_to_planarize():
+def test_exactly_the_graphs_that_are_not_planar_are_sent_to_planarize(either_library):
     verdicts = set()
     for seed in range(60):
         graph = nx.gnm_random_graph(12, 12 + seed // 3, seed)

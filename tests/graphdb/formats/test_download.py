@@ -6,11 +6,13 @@ import tempfile
 import threading
 from contextlib import contextmanager, nullcontext
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from pathlib import PureWindowsPath
 
 import pytest
 from samples import FILES, assert_is_sample
 
 from roadsep.graphdb import InputError
+from roadsep.graphdb.formats.download import as_url
 from roadsep.graphdb.formats.reading import read_network
 
 GRAPH = FILES["dimacs"]["g.gr"].encode()
@@ -21,6 +23,11 @@ PAGES = {
     "/loop": (302, {"Location": "/loop"}, b""),
     "/cut.gr": (200, {"Content-Length": "9999"}, GRAPH),
     "/cut-chunk.gr": (200, {"Transfer-Encoding": "chunked"}, b"fff\r\n" + GRAPH),
+    "/part.gr": (206, {"Content-Range": f"bytes 0-{len(GRAPH) - 1}/9999"}, GRAPH),
+    "/unsized-part.gr": (206, {}, GRAPH),
+    "/mislabelled-part.gr": (200, {"Content-Range": f"bytes 5-{len(GRAPH) + 4}/9999"}, GRAPH),
+    "/whole.gr": (206, {"Content-Range": f"bytes 0-{len(GRAPH) - 1}/{len(GRAPH)}"}, GRAPH),
+    "/pending.gr": (202, {}, GRAPH),
     "/bad.gr": (200, {}, b"p sp 2 1\na 1 3 1\n"),
 }
 
@@ -78,6 +85,10 @@ def test_the_url_is_recorded_without_its_query(db, site):
         ("/loop", ": the server answered 302"),
         ("/cut.gr", ": the download failed (it ended after"),
         ("/cut-chunk.gr", ": the download failed"),
+        ("/part.gr", ": the download failed (the server sent only a part"),
+        ("/unsized-part.gr", ": the download failed (the server sent only a part"),
+        ("/mislabelled-part.gr", ": the download failed (the server sent only a part"),
+        ("/pending.gr", ": the download failed (the server answered 202"),
         ("/bad.gr", ", line 2: node '3' is out of range"),
     ],
 )
@@ -86,6 +97,14 @@ def test_failures_name_the_url(site, page, message):
         read_network(site + page)
     assert str(caught.value).startswith(site + page + message)
     assert "\n" not in str(caught.value)
+
+
+def test_a_range_that_covers_the_whole_file_is_read(site):
+    assert_is_sample(read_network(f"{site}/whole.gr", coordinates=f"{site}/g.co"))
+
+
+def test_a_url_survives_a_windows_path():
+    assert as_url(PureWindowsPath("https://host/a/b.gr")) == "https://host/a/b.gr"
 
 
 def test_a_redirect_to_a_local_file_is_not_followed(site, save, monkeypatch):

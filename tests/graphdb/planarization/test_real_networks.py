@@ -1,5 +1,4 @@
 import numpy as np
-import planarity
 import pytest
 import shapely
 
@@ -25,6 +24,7 @@ def networks_with_coordinates():
 
 def is_planar(graph):
     u, v = graph.edges()
+    planarity = pytest.importorskip("planarity")
     return planarity.is_planar(list(zip(u.tolist(), v.tolist(), strict=True)))
 
 

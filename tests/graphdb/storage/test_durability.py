@@ -76,7 +76,11 @@ def test_ctrl_c_stops_a_library_that_holds_the_interpreter(filled):
     with Database(filled) as db:
         store(db, grid_network(250), "large")
     command = [sys.executable, "-m", "roadsep.cli", "order", "large", "--method", "kahip"]
-    with subprocess.Popen([*command, "--db", filled], stderr=subprocess.PIPE, text=True) as process:
+    # A background job starts with SIGINT ignored, and would hand that on. A handler is not.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    process = subprocess.Popen([*command, "--db", filled], stderr=subprocess.PIPE, text=True)
+    signal.signal(signal.SIGINT, inherited)
+    with process:
         assert "Ordering" in process.stderr.readline()
         process.send_signal(signal.SIGINT)
         assert "Interrupted" in process.stderr.read()
