@@ -1,6 +1,7 @@
 """The families by name, and their parameters. Listing and checking them loads no kernel."""
 
 import difflib
+import math
 import numbers
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from .levels import planned_levels, with_levels
 from .synthetic import Synthetic
 from .twins import twins
 
@@ -24,6 +26,10 @@ class Parameter:
     low: float = 0
     high: float = 0
     choices: tuple[str, ...] = ()
+    by_level: bool = False
+    """Whether a list, with a value for each level, may stand for the number."""
+    optional: bool = False
+    """Left out at its default, so that graphs from before it existed keep their parameters."""
 
     def checked(self, name: str, value: Any) -> Any:
         """The value in the parameter's type. Text is parsed, with commas between list items."""
@@ -40,14 +46,16 @@ class Parameter:
     def _converted(self, value: Any) -> Any:
         if self.choices:
             return self.choices[self.choices.index(value)]
-        if not isinstance(self.default, list):
-            return self._number(value, type(self.default))
+        kind = float if isinstance(self.default, list) else type(self.default)
+        is_list = "," in value if isinstance(value, str) else isinstance(value, Iterable)
+        if not (isinstance(self.default, list) or (self.by_level and is_list)):
+            return self._number(value, kind)
         if isinstance(value, str):
             value = value.split(",") if value.strip() else []
         items = list(value) if isinstance(value, Iterable) else [value]
         if len(items) > _MOST_LIST_ITEMS:
             raise ValueError
-        return [self._number(item, float) for item in items]
+        return [self._number(item, kind) for item in items]
 
     def _number(self, value: Any, kind: type) -> Any:
         if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
@@ -62,7 +70,8 @@ class Parameter:
             return f"one of {', '.join(self.choices)}"
         kinds = {int: "a whole number", float: "a number"}
         kind = kinds.get(type(self.default), f"a list of at most {_MOST_LIST_ITEMS} numbers")
-        return f"{kind} from {self.low:,} to {self.high:,}"
+        levels = ", or a list with one for each level" if self.by_level else ""
+        return f"{kind} from {self.low:,} to {self.high:,}{levels}"
 
 
 TWIN_PREFIX = "c-"
@@ -82,6 +91,8 @@ class Family:
     builder: str
     summary: str
     parameters: dict[str, Parameter] = field(default_factory=dict)
+    presets: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """The values that the parameter `preset` stands for, by name."""
 
 
 FAMILIES = {
@@ -92,18 +103,49 @@ FAMILIES = {
             "frequencies": Parameter([2.0**power for power in range(2, 13)], 0.01, 100_000_000),
             "join": Parameter("relative-neighborhood", choices=_JOINS),
             "stretch": _STRETCH,
+            "amplitude": Parameter(1.0, 0.01, 100, optional=True),
         },
+        # The thesis's gradients are (±1, ±1), where ours have length 1.
+        {"thesis": {"amplitude": math.sqrt(2)}},
     ),
     "hierarchical-delaunay": Family(
         "geometric.hierarchical_delaunay",
         "Clusters within clusters",
         {
-            "fraction": Parameter(0.3, 0.001, 1),
-            "points": Parameter(30, 1, 1_000_000),
+            "fraction": Parameter(0.3, 0.001, 1, by_level=True),
+            "points": Parameter(30, 1, 1_000_000, by_level=True),
             "shrink": Parameter(0.25, 0.001, 0.99),
+            "radius": Parameter([], 1e-12, 1_000_000_000, optional=True),
             "join": Parameter("pruned", choices=_JOINS),
             "stretch": _STRETCH,
         },
+        {
+            "thesis-large": {
+                "fraction": [1, 0.5, 0.4, 0.3],
+                "points": [200, 50, 35, 25],
+                "radius": [1000, 141, 26, 6],
+            },
+            "thesis-small": {
+                "fraction": [1, 0.3, 0.2, 0.1],
+                "points": 50,
+                "radius": [1000, 424, 120, 17],
+            },
+        },
+    ),
+    "random-sparse": Family(
+        "locality.random_sparse",
+        "A random tree plus random edges",
+        {"degree": Parameter(2.5, 2, 6)},
+    ),
+    "tree-locality": Family(
+        "locality.tree_locality",
+        "A random tree plus edges that are short in it",
+        {"decay": Parameter(3.3, 0, 8), "degree": Parameter(3.0, 2, 6)},
+    ),
+    "geometric-locality": Family(
+        "locality.geometric_locality",
+        "A minimum spanning tree plus short edges",
+        {"degree": Parameter(2.5, 2, 6)},
     ),
     "thinned-grid": Family(
         "grids.thinned_grid", "A square raster less random edges", {"degree": Parameter(2.5, 2, 4)}
@@ -149,11 +191,11 @@ _OTHER_NAMES = {
 }
 
 
-def generate(family: str, nodes: int, seed: int = 0, **parameters: Any) -> Synthetic:
+def generate(family: str, nodes: int | None = None, seed: int = 0, **parameters: Any) -> Synthetic:
     """The family's member with `nodes` nodes, or with the nearest number that its shape allows."""
     family = family_name(family)
     values = checked_parameters(family, parameters)
-    nodes = NODES.checked("nodes", nodes)
+    nodes = checked_nodes(family, nodes, values)
     rng = np.random.default_rng(SEED.checked("seed", seed))
     module, function = FAMILIES[family.removeprefix(TWIN_PREFIX)].builder.split(".")
     build = getattr(import_module(f".{module}", __package__), function)
@@ -177,12 +219,20 @@ def family_name(name: str) -> str:
 
 def family_parameters(family: str) -> dict[str, Parameter]:
     family = family_name(family)
-    own = FAMILIES[family.removeprefix(TWIN_PREFIX)].parameters
-    return {**own, "connectors": _CONNECTORS} if family.startswith(TWIN_PREFIX) else own
+    base = FAMILIES[family.removeprefix(TWIN_PREFIX)]
+    known = dict(base.parameters)
+    if base.presets:
+        known["preset"] = Parameter("", choices=tuple(base.presets), optional=True)
+    if family.startswith(TWIN_PREFIX):
+        known["connectors"] = _CONNECTORS
+    return known
 
 
 def checked_parameters(family: str, given: Mapping[str, Any]) -> dict[str, Any]:
-    """Every parameter of the family, as given or by default."""
+    """The family's parameters, as given, or else by `preset`, or else by default.
+
+    A preset is spelled out, so that a graph has the same parameters however it was asked for.
+    """
     known = family_parameters(family)
     for name in given:
         if name not in known:
@@ -190,4 +240,33 @@ def checked_parameters(family: str, given: Mapping[str, Any]) -> dict[str, Any]:
                 f"The family '{family}' has no parameter '{name}'. "
                 f"It takes {', '.join(known) or 'none'}."
             )
-    return {name: kind.checked(name, given.get(name, kind.default)) for name, kind in known.items()}
+    preset = known.pop("preset", None)
+    if preset and "preset" in given:
+        presets = FAMILIES[family_name(family).removeprefix(TWIN_PREFIX)].presets
+        given = {**presets[preset.checked("preset", given["preset"])], **given}
+    values = {
+        name: kind.checked(name, given.get(name, kind.default)) for name, kind in known.items()
+    }
+    values = {
+        name: value
+        for name, value in values.items()
+        if not (known[name].optional and value == known[name].default)
+    }
+    return with_levels(values, given)
+
+
+def checked_nodes(family: str, nodes: Any, parameters: Mapping[str, Any]) -> int:
+    """The size asked for, or else the size that the levels of the checked `parameters` give."""
+    if nodes is not None:
+        return NODES.checked("nodes", nodes)
+    if "radius" not in parameters:
+        other = ", a preset, or lists" if "radius" in family_parameters(family) else ""
+        raise InputError(f"The family '{family}' needs a size. Give `nodes`{other}.")
+    levels = planned_levels(parameters["fraction"], parameters["points"])
+    total = (1 + sum(level.added for level in levels)) * (1 + family.startswith(TWIN_PREFIX))
+    if total > NODES.high:
+        raise InputError(
+            f"These levels give {total:,} nodes, and the limit is {NODES.high:,}. "
+            "Lower fraction or points, or give `nodes`."
+        )
+    return total

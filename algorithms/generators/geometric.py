@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -9,6 +10,7 @@ from numpy.random import Generator
 from ..arrays import Floats
 from ..errors import InputError
 from ..graph import Graph, simple_edges
+from .levels import planned_levels
 from .noise import barrier_points
 from .points import SIDE, Points, distinct_points, in_unit_disk, uniform_points
 from .proximity import gabriel_edges, relative_neighborhood_edges
@@ -20,35 +22,23 @@ _LATTICE_POINTS_PER_NODE = 16
 
 
 def barrier_noise(
-    nodes: int, rng: Generator, *, frequencies: Sequence[float], join: str, stretch: float
-) -> Synthetic:
-    return _joined(barrier_points(nodes, frequencies, rng), join, stretch)
-
-
-def hierarchical_delaunay(
     nodes: int,
     rng: Generator,
     *,
-    fraction: float,
-    points: int,
-    shrink: float,
+    frequencies: Sequence[float],
     join: str,
     stretch: float,
+    amplitude: float = 1.0,
 ) -> Synthetic:
-    """Level by level, scatter `points` new points around a fraction of all so far."""
-    radius = (1 - shrink) / 2
-    x, y = _scatter(np.array([0.5]), np.array([0.5]), radius, min(points, nodes), rng)
-    while len(x) < nodes:
-        radius *= shrink
-        if (radius * SIDE) ** 2 < _LATTICE_POINTS_PER_NODE * points:
-            raise InputError(
-                f"The clusters shrink to nothing after {len(x):,} nodes. "
-                "Raise shrink, fraction or points."
-            )
-        count = min(math.ceil(fraction * len(x)), math.ceil((nodes - len(x)) / points))
-        centers = rng.choice(len(x), count, replace=False)
-        new_x, new_y = _scatter(x[centers], y[centers], radius, points, rng)
-        x, y = np.concatenate([x, new_x])[:nodes], np.concatenate([y, new_y])[:nodes]
+    return _joined(barrier_points(nodes, frequencies, amplitude, rng), join, stretch)
+
+
+def hierarchical_delaunay(
+    nodes: int, rng: Generator, *, join: str, stretch: float, **clusters: Any
+) -> Synthetic:
+    """Level by level, scatter new points around a fraction of all so far."""
+    scatter = _listed_clusters if "radius" in clusters else _shrinking_clusters
+    x, y, radius = scatter(nodes, rng, **clusters)
     first_draw = [(x, y)]
 
     def sample(missing: int) -> tuple[Floats, Floats]:
@@ -58,6 +48,42 @@ def hierarchical_delaunay(
         return _scatter(x[centers], y[centers], radius, 1, rng)
 
     return _joined(distinct_points(sample, nodes), join, stretch)
+
+
+def _shrinking_clusters(
+    nodes: int, rng: Generator, *, fraction: float, points: int, shrink: float
+) -> tuple[Floats, Floats, float]:
+    """As many equal levels as `nodes` takes. Gives the positions, and the last radius."""
+    radius = (1 - shrink) / 2
+    x, y = _scatter(np.array([0.5]), np.array([0.5]), radius, min(points, nodes), rng)
+    while len(x) < nodes:
+        radius *= shrink
+        _check_room(radius, points, len(x), "Raise shrink, fraction or points.")
+        count = min(math.ceil(fraction * len(x)), math.ceil((nodes - len(x)) / points))
+        centers = rng.choice(len(x), count, replace=False)
+        new_x, new_y = _scatter(x[centers], y[centers], radius, points, rng)
+        x, y = np.concatenate([x, new_x])[:nodes], np.concatenate([y, new_y])[:nodes]
+    return x, y, radius
+
+
+def _listed_clusters(
+    nodes: int, rng: Generator, *, fraction: list[float], points: list[int], radius: list[float]
+) -> tuple[Floats, Floats, float]:
+    """The thesis's levels. The radii are scaled together, so that all fits the unit square."""
+    x = y = np.array([0.5])
+    reach = scale = 0.5 / math.fsum(radius)
+    for level, length in zip(planned_levels(fraction, points, nodes), radius, strict=False):
+        reach = length * scale
+        _check_room(reach, level.added / level.centers, len(x), "Raise the smallest radius.")
+        centers = np.resize(rng.choice(len(x), level.centers, replace=False), level.added)
+        new_x, new_y = _scatter(x[centers], y[centers], reach, 1, rng)
+        x, y = np.concatenate([x, new_x]), np.concatenate([y, new_y])
+    return x, y, reach
+
+
+def _check_room(radius: float, points: float, so_far: int, remedy: str) -> None:
+    if (radius * SIDE) ** 2 < _LATTICE_POINTS_PER_NODE * points:
+        raise InputError(f"The clusters shrink to nothing after {so_far:,} nodes. {remedy}")
 
 
 def delaunay(nodes: int, rng: Generator) -> Synthetic:

@@ -20,9 +20,15 @@ _GRADIENT_Y = np.roll(_GRADIENT_X, 2)
 
 
 class NoiseField:
-    """One layer of noise for each frequency, each with its own gradients and offset."""
+    """One layer of noise for each frequency, each with its own gradients and offset.
 
-    def __init__(self, frequencies: Sequence[float], rng: np.random.Generator) -> None:
+    At amplitude 1 a layer just spans [0, 1]. A stronger one is clamped to that range.
+    """
+
+    def __init__(
+        self, frequencies: Sequence[float], rng: np.random.Generator, amplitude: float = 1.0
+    ) -> None:
+        self.gain = amplitude * _SLANT
         self.frequencies = np.array(frequencies, np.float64)
         # The offset also keeps the unit disk at positive coordinates.
         self.offsets = self.frequencies[:, None] + rng.random((len(frequencies), 2))
@@ -31,13 +37,15 @@ class NoiseField:
     def product(self, x: Floats, y: Floats) -> Floats:
         """The product of the layers, each mapped to [0, 1], at positions in the unit disk."""
         values = np.ones(len(x))
-        _multiply_layers(x, y, self.frequencies, self.offsets, self.salts, values)
+        _multiply_layers(x, y, self.frequencies, self.offsets, self.salts, self.gain, values)
         return values
 
 
-def barrier_points(count: int, frequencies: Sequence[float], rng: np.random.Generator) -> Points:
+def barrier_points(
+    count: int, frequencies: Sequence[float], amplitude: float, rng: np.random.Generator
+) -> Points:
     """Uniform points in a disk, kept where the product of k layers exceeds 0.5^k."""
-    field = NoiseField(frequencies, rng)
+    field = NoiseField(frequencies, rng, amplitude)
     threshold = 0.5 ** len(frequencies) if len(frequencies) else 0.0
 
     def sample(missing: int) -> tuple[Floats, Floats]:
@@ -49,7 +57,7 @@ def barrier_points(count: int, frequencies: Sequence[float], rng: np.random.Gene
             if drawn >= _BATCH and kept < _LEAST_SHARE_KEPT * drawn:
                 raise InputError(
                     "The barriers cover nearly all of the disk. "
-                    "Give fewer or higher frequencies, or another seed."
+                    "Give fewer or higher frequencies, a lower amplitude, or another seed."
                 )
         x, y = (np.concatenate(batches, axis=1)[:, :missing] + 1) / 2
         return x, y
@@ -59,13 +67,19 @@ def barrier_points(count: int, frequencies: Sequence[float], rng: np.random.Gene
 
 @kernel
 def _multiply_layers(
-    x: Floats, y: Floats, frequencies: Floats, offsets: Floats, salts: Ints, values: Floats
+    x: Floats,
+    y: Floats,
+    frequencies: Floats,
+    offsets: Floats,
+    salts: Ints,
+    gain: float,
+    values: Floats,
 ) -> None:
     for layer in range(len(frequencies)):
         for point in range(len(x)):
             at_x = x[point] * frequencies[layer] + offsets[layer, 0]
             at_y = y[point] * frequencies[layer] + offsets[layer, 1]
-            values[point] *= 0.5 + _SLANT * _perlin(at_x, at_y, salts[layer])
+            values[point] *= min(max(0.5 + gain * _perlin(at_x, at_y, salts[layer]), 0.0), 1.0)
 
 
 @leaf

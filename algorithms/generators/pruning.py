@@ -30,6 +30,15 @@ def pruned_edges(points: Points, graph: Graph, stretch: float) -> tuple[Ints, In
     return u[keep], v[keep]
 
 
+def shortest_spanning_tree(points: Points, u: Ints, v: Ints) -> tuple[Ints, Ints]:
+    """Of the Delaunay edges, this is the Euclidean minimum spanning tree."""
+    by_length = np.argsort(_squared_lengths(points, u, v), kind="stable")
+    u, v = u[by_length], v[by_length]
+    in_tree = np.zeros(len(u), np.bool_)
+    _mark_spanning_tree(u, v, np.arange(len(points.x), dtype=np.int32), in_tree)
+    return u[in_tree], v[in_tree]
+
+
 def _squared_lengths(points: Points, u: Ints, v: Ints) -> Ints:
     return (points.x[u] - points.x[v]) ** 2 + (points.y[u] - points.y[v]) ** 2
 

@@ -9,7 +9,8 @@ from ..graph import Graph
 class Synthetic(NamedTuple):
     """Distinct edges `u`, `v`, with a drawing (`x`, `y`) or else an embedding (`rotation`).
 
-    `rotation` is `graph().head` with each node's neighbours in counter-clockwise order.
+    `rotation` is `graph().head` with each node's neighbours in counter-clockwise order. A graph
+    that is not planar may have neither.
     """
 
     node_count: int

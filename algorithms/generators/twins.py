@@ -15,6 +15,8 @@ def twins(half: Synthetic, connectors: int) -> Synthetic:
     """The copies come first and the connectors last. The drawing or embedding stays planar."""
     if half.x is not None and half.y is not None:
         return _drawn_twins(half, half.x, half.y, connectors)
+    if half.rotation is None:
+        return _joined(half, _links(list(range(min(half.node_count, connectors + 1))), connectors))
     return _embedded_twins(half, connectors)
 
 

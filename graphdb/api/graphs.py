@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ...algorithms.generators.families import checked_parameters, family_name
+from ...algorithms.generators.families import checked_nodes, checked_parameters, family_name
 from ..files import StrPath
 from ..graphs.extract import Extract, ExtractOptions
 from ..graphs.generate import Generate, GenerateOptions
@@ -50,7 +50,7 @@ class GraphMethods(Methods):
         self,
         family: str,
         *,
-        nodes: int,
+        nodes: int | None = None,
         name: str | None = None,
         seed: int = 0,
         country: str | None = None,
@@ -67,6 +67,7 @@ class GraphMethods(Methods):
         """
         family, options = family_name(family), GenerateOptions.among(locals())
         parameters = checked_parameters(family, parameters)
-        name = f"{family}-{options.nodes}" if name is None else name
+        nodes = checked_nodes(family, options.nodes, parameters)
+        name = f"{family}-{nodes}" if name is None else name
         with self._store.stage(f"Generating {name}"):
             return Generate(family, options, parameters, name, country, replace).run(self._store)

@@ -20,12 +20,18 @@ class GenerateOptions(Options):
     """Those of every family. A family's own parameters are defined with it."""
 
     nodes: Annotated[
-        int, About("The number of nodes, or the nearest that the shape allows.", least=1)
-    ]
+        int | None,
+        About(
+            "The number of nodes, or the nearest that the shape allows. Required, unless the "
+            "parameters list the levels of a hierarchical-delaunay.",
+            least=1,
+        ),
+    ] = None
     seed: Seed = 0
 
     def __post_init__(self) -> None:
-        self._set("nodes", families.NODES.checked("nodes", self.nodes))
+        if self.nodes is not None:
+            self._set("nodes", families.NODES.checked("nodes", self.nodes))
         self._set("seed", families.SEED.checked("seed", self.seed))
 
 
@@ -40,13 +46,17 @@ class Generate(Operation[Network, GraphRecord]):
     country: str | None = None
     replace: bool = False
 
+    @property
+    def nodes(self) -> int:
+        return families.checked_nodes(self.family, self.options.nodes, self.parameters)
+
     def made(self, graph: GraphRecord) -> bool:
         """Whether a stored graph is the one that this gives."""
         return all(getattr(graph, field) == value for field, value in self.origin().items())
 
     def origin(self) -> dict[str, Any]:
         """All that determines the graph, as it is stored."""
-        parameters = {"nodes": self.options.nodes, **self.parameters}
+        parameters = {"nodes": self.nodes, **self.parameters}
         return dict(
             origin="generate", source=self.family, seed=self.options.seed, parameters=parameters
         )

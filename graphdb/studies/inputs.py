@@ -68,7 +68,7 @@ class GenerateTask(InputTask):
         return self.model
 
     def node_count(self) -> int:
-        return self.model.options.nodes
+        return self.model.nodes
 
 
 @dataclass(eq=False)
@@ -134,30 +134,43 @@ def _models(entry: Entry) -> Iterator[GenerateTask]:
     parameters = {name: families.family_parameters(name) for name in names}
     any_parameter = dict.fromkeys(key for own in parameters.values() for key in own)
     entry.check_keys([*_COMMON, "generate", *_MODEL_KEYS, *any_parameter])
-    if "nodes" not in entry.values:
-        raise entry.error("a generator needs a size. Add nodes = 10000, or a list of sizes.")
     for family, own in parameters.items():
-        kinds = {
-            key: list[float] if isinstance(parameter.default, list) else type(parameter.default)
-            for key, parameter in own.items()
-        }
+        if "nodes" not in entry.values and "radius" not in own:
+            raise entry.error("a generator needs a size. Add nodes = 10000, or a list of sizes.")
+        kinds = {key: _kind_of(entry, key, parameter) for key, parameter in own.items()}
         defaults = {"seed": 0, **families.checked_parameters(family, {})}
         for point in grid(entry, _MODEL_KEYS | kinds):
             given = {key: point[key] for key in own if key in point}
             options = GenerateOptions(**{key: point[key] for key in point.keys() - given.keys()})
             checked = families.checked_parameters(family, given)
             values = {"seed": options.seed, **checked}
-            chosen = {key: value for key, value in values.items() if value != defaults[key]}
-            fields = {"family": family, "nodes": options.nodes, **values}
-            name = (
-                filled(entry, "name", fields)
-                or f"{family}-{options.nodes}{pairs_text(chosen, '-')}"
-            )
+            if "preset" in given:
+                values["preset"] = given["preset"]
+            chosen = {
+                key: value
+                for key, value in values.items()
+                if value != defaults.get(key) and (key == "seed" or key in given)
+            }
+            nodes = families.checked_nodes(family, options.nodes, checked)
+            unset = {key: parameter.default for key, parameter in own.items()}
+            fields = {"family": family, "nodes": nodes, **unset, **values}
+            name = filled(entry, "name", fields) or f"{family}-{nodes}{pairs_text(chosen, '-')}"
             country = filled(entry, "country", fields)
             model = Generate(family, options, checked, name, country)
             yield GenerateTask(
                 entry.text("id") or "inputs", name, {"family": family, **point}, country, model
             )
+
+
+def _kind_of(entry: Entry, key: str, parameter: families.Parameter) -> Any:
+    """A flat list is a grid of values, unless only a value for each level makes sense there."""
+    if isinstance(parameter.default, list):
+        return list[float]
+    kind, value = type(parameter.default), entry.values.get(key)
+    is_nested = isinstance(value, list) and any(isinstance(item, list) for item in value)
+    has_levels = "radius" in entry.values or "nodes" not in entry.values
+    has_levels = has_levels or "preset" in entry.values or is_nested
+    return kind | list[kind] if parameter.by_level and has_levels else kind
 
 
 def _files(entry: Entry) -> Iterator[IngestTask]:

@@ -1,4 +1,5 @@
 import collections
+import hashlib
 
 import igraph
 import networkx as nx
@@ -11,6 +12,39 @@ from roadsep.graphdb import Database, InputError
 
 ALL = [prefix + name for prefix in ("", "c-") for name in FAMILIES]
 REGULAR = {"square", "rect", "hex", "globe", "t-sphere", "diam", "cube-sphere", "cylinder"}
+UNDRAWN = {"random-sparse", "tree-locality"}
+# From the first release, with 600 nodes and the seed 3.
+RELEASED = [
+    ("barrier-noise", {}, "e847ce3422dc"),
+    ("hierarchical-delaunay", {}, "097ec5d0339c"),
+    ("thinned-grid", {}, "aeafe4989ac6"),
+    ("pruned-delaunay", {}, "c09e3731667c"),
+    ("gabriel", {}, "13de5559d65c"),
+    ("relative-neighborhood", {}, "1bead5c7bbe3"),
+    ("k-nearest", {}, "3bc121b4513a"),
+    ("random-tree", {}, "300949b46b12"),
+    ("square", {}, "e2abfb998207"),
+    ("rect", {}, "8f41c45d99e7"),
+    ("hex", {}, "12060bfa417c"),
+    ("globe", {}, "3283a6109097"),
+    ("t-sphere", {}, "764132c838e6"),
+    ("diam", {}, "e18ca6c51f25"),
+    ("del", {}, "6bd91d823f3a"),
+    ("del-max", {}, "ef51bc9da326"),
+    ("leda", {}, "e572d4afa6f0"),
+    ("leda-max", {}, "37c8321306e9"),
+    ("cube-sphere", {}, "b5beb70e4316"),
+    ("cylinder", {}, "22dd3852b4ff"),
+    ("stacked", {}, "a0b117ce5f26"),
+    ("c-hierarchical-delaunay", {}, "45b589ce8413"),
+    ("c-random-tree", {}, "b32329a737e2"),
+    ("barrier-noise", {"frequencies": [4, 16], "join": "pruned"}, "eed95436eefa"),
+    (
+        "hierarchical-delaunay",
+        {"fraction": 0.5, "points": 7, "shrink": 0.4, "join": "gabriel"},
+        "7bc125a54d68",
+    ),
+]
 
 
 def as_igraph(model):
@@ -38,10 +72,28 @@ def test_every_size_is_simple_connected_and_planar(family):
     for nodes in (1, 2, 3, 4, 5, 7, 12, 30, 200):
         model = generate(family, nodes, nodes)
         assert as_igraph(model).is_simple()
-        assert (model.x is None) != (model.rotation is None)
-        if "k-nearest" not in family:
-            assert as_igraph(model).is_connected()
+        base = family.removeprefix("c-")
+        assert (model.x is not None) + (model.rotation is not None) == (base not in UNDRAWN)
+        assert base == "k-nearest" or as_igraph(model).is_connected()
+        if base not in {"k-nearest", "geometric-locality", *UNDRAWN}:
             assert_planar(model)
+
+
+@pytest.mark.parametrize(("family", "parameters", "digest"), RELEASED)
+def test_released_parameters_keep_their_graphs(family, parameters, digest):
+    model = generate(family, 600, 3, **parameters)
+    content = b"".join(np.asarray(part, np.float64).tobytes() for part in model if part is not None)
+    assert hashlib.sha256(content).hexdigest()[:12] == digest
+
+
+def test_released_defaults_are_stored_as_before(db):
+    """A study finds its graphs again by these."""
+    clusters = db.generate("hierarchical-delaunay", nodes=50).parameters
+    assert clusters == dict(
+        nodes=50, fraction=0.3, points=30, shrink=0.25, join="pruned", stretch=2.5
+    )
+    noise = db.generate("barrier-noise", nodes=50, amplitude=1).parameters
+    assert set(noise) == {"nodes", "frequencies", "join", "stretch"}
 
 
 @pytest.mark.parametrize("family", ["c-square", "c-del", "c-globe", "c-random-tree", "c-hex"])
@@ -123,6 +175,20 @@ def test_random_trees_are_uniform():
         ("barrier-noise", {"join": "x"}, "join must be one of"),
         ("barrier-noise", {"frequencies": "4,x"}, "frequencies must be a list"),
         ("hierarchical-delaunay", {"shrink": 0.001, "points": 1}, "shrink to nothing"),
+        (
+            "hierarchical-delaunay",
+            {"radius": [1e9, 1e-9], "points": 5},
+            "Raise the smallest radius",
+        ),
+        ("hierarchical-delaunay", {"fraction": "1,.5", "radius": "3,2,1"}, "2, radius has 3"),
+        ("hierarchical-delaunay", {"fraction": []}, "fraction has 0"),
+        ("hierarchical-delaunay", {"points": "5,2.5"}, "points must be a whole number.*each level"),
+        ("hierarchical-delaunay", {"preset": "thesis-small", "shrink": 0.3}, "Give only one"),
+        ("hierarchical-delaunay", {"preset": "thesis"}, "one of thesis-large, thesis-small"),
+        ("hierarchical-delaunay", {"nodes": None}, "Give `nodes`, a preset, or lists"),
+        ("hierarchical-delaunay", {"nodes": None, "points": [10**6] * 2}, "the limit is"),
+        ("square", {"nodes": None}, "needs a size"),
+        ("barrier-noise", {"amplitude": 0}, "amplitude must be a number from"),
     ],
 )
 def test_bad_requests_are_refused(db, family, arguments, message):
