@@ -14,6 +14,9 @@ from .graph import Graph
 if TYPE_CHECKING:
     import igraph
 
+# Up to here, igraph's search from every node takes less time than a few searches from Python.
+_MOST_NODES_SEARCHED_FROM_ALL = 128
+
 
 class Diameter(NamedTuple):
     """Bounds on a hop diameter, and a node whose eccentricity is the lower bound."""
@@ -66,7 +69,21 @@ def diameter_bounds(
     Takes and Kosters (2011): a search bounds every node's eccentricity by the triangle
     inequality, and the next starts in turn where the upper bound is highest, and the lower lowest.
     """
-    network = to_igraph(graph.node_count, *graph.edges())
+    return _swept(to_igraph(graph.node_count, *graph.edges()), nodes, sweeps, progress)
+
+
+def connected_diameter(node_count: int, u: Ints, v: Ints, sweeps: int) -> Diameter:
+    """`diameter_bounds` for a connected graph that is one of very many, most of them tiny."""
+    import igraph
+
+    if node_count > _MOST_NODES_SEARCHED_FROM_ALL:
+        return _swept(to_igraph(node_count, u, v), np.arange(node_count), sweeps, no_progress)
+    edges = zip(u.tolist(), v.tolist(), strict=True)
+    start, _, length = igraph.GraphBase(node_count, edges).farthest_points()
+    return Diameter(int(length), int(length), start)
+
+
+def _swept(network: "igraph.Graph", nodes: Ints, sweeps: int, progress: Progress) -> Diameter:
     lower, upper = np.zeros(len(nodes)), np.full(len(nodes), np.inf)
     searched = np.zeros(len(nodes), np.bool_)
     best, start, source = 0, 0, 0

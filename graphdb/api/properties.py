@@ -2,11 +2,13 @@
 
 from typing import TYPE_CHECKING
 
+from ...algorithms.errors import InputError
 from ..options import takes
-from ..properties.operations import Measure
+from ..properties.operations import Measure, MeasurePieces
 from ..properties.options import MeasureOptions
 from ..publishing.options import Graphs
 from ..publishing.selection import chosen_graphs
+from ..storage.records import OrderRef, find_order
 from .base import Methods
 
 if TYPE_CHECKING:
@@ -16,7 +18,12 @@ if TYPE_CHECKING:
 class PropertyMethods(Methods):
     @takes(MeasureOptions)
     def measure(
-        self, graphs: Graphs = None, *, sweeps: int = MeasureOptions.sweeps
+        self,
+        graphs: Graphs = None,
+        *,
+        sweeps: int = MeasureOptions.sweeps,
+        pieces: bool = False,
+        order: OrderRef | None = None,
     ) -> "pd.DataFrame":
         """Store components, largest degree and hop diameter; return `network_properties` rows.
 
@@ -24,12 +31,23 @@ class PropertyMethods(Methods):
         again only if its bounds have not met and `sweeps` is higher than before.
 
         Args:
-            graphs: Default: all.
+            graphs: Default: all; with `pieces`, all that have an order.
+            pieces: Also store the hop diameter of every piece of an order, and show its fit
+                against size, from the view diameter_scaling.
+            order: With `pieces`, the order's name. Default: the graph's newest.
         """
         options, store = MeasureOptions.among(locals()), self._store
-        chosen = chosen_graphs(store, graphs, "graphs")
-        for work in (Measure(graph, options) for graph in chosen):
-            if work.find(store) is None:
-                work.run(store)
+        if order is not None and not pieces:
+            raise InputError("`order` chooses whose pieces to measure. Add `pieces=True`.")
+        chosen = chosen_graphs(store, graphs, "orders" if pieces else "graphs")
+        work: list[Measure | MeasurePieces] = [Measure(graph, options) for graph in chosen]
+        orders = [find_order(store, graph, order) for graph in chosen if pieces]
+        work += [MeasurePieces(*pair, options) for pair in zip(chosen, orders, strict=False)]
+        for operation in work:
+            if operation.find(store) is None:
+                operation.run(store)
+        if pieces:
+            query = "from diameter_scaling where list_contains(?, order_id)"
+            return store.frame(query, [[found.order_id for found in orders]])
         query = "from network_properties where list_contains(?, graph_id)"
         return store.frame(query, [[graph.graph_id for graph in chosen]])

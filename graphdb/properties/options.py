@@ -10,5 +10,8 @@ from ..options import About, Options
 class MeasureOptions(Options):
     sweeps: Annotated[
         int,
-        About("The most breadth-first searches to spend on a graph of over 1,000 nodes.", least=1),
+        About(
+            "The most breadth-first searches to spend on a graph or piece of over 1,000 nodes.",
+            least=1,
+        ),
     ] = 32

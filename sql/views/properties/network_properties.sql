@@ -34,7 +34,8 @@ select
     edge_count,
     2 * edge_count / nullif(node_count, 0) as mean_degree,
     max_degree,
-    if(node_count < 3, null, (edge_count - node_count + components) / (2 * node_count - 5)) as meshedness,
+    case when node_count >= 3 then (edge_count - node_count + components) / (2 * node_count - 5) end
+        as meshedness,
     components,
     largest_component,
     hop_diameter,
