@@ -78,9 +78,9 @@ def bounded_size(size: int, lower_bound: int) -> str:
 
 
 def _print_results(database: Database, fits: "pd.DataFrame") -> None:
-    for position, order_id in enumerate(fits["order_id"].tolist()):
-        frame = database.sql(sql.query("bounds/summary"), {"order": order_id})
-        [row] = frame.astype(object).where(frame.notna(), None).to_dict("records")
+    frame = database.sql(sql.query("bounds/summary"), {"orders": fits["order_id"].tolist()})
+    rows = frame.astype(object).where(frame.notna(), None).to_dict("records")
+    for position, row in enumerate(rows):
         nodes = "junctions and dead ends" if row["is_survey"] else "nodes"
         title = f"{row['graph']}: {row['node_count']:,} {nodes}, order '{row['order_name']}'"
         out.print("\n" * bool(position) + title, style="bold")

@@ -7,7 +7,6 @@ from ..bounds.operations import Certify
 from ..bounds.options import SMALLEST_FITTED, CertifyOptions
 from ..options import takes
 from ..orders.options import PresetName
-from ..reporting import log
 from ..storage.records import GraphRef, OrderRef
 from .base import Methods
 
@@ -40,8 +39,5 @@ class BoundMethods(Methods):
         """
         options, store = CertifyOptions.among(locals()), self._store
         work = Certify(*self._ordered(graph, order), options, replace)
-        if replace or work.find(store) is None:
-            work.run(store, threads)
-        else:
-            log.info("Reusing the bounds of the order '%s'.", work.order.name)
+        work.reuse_or_run(store, threads)
         return store.frame(sql.query("bounds/scaling"), {"orders": [work.order.order_id]})

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 from ... import sql
 from ...algorithms.elimination.limits import DEFAULT_THRESHOLD
 from ...algorithms.errors import DatabaseError, InputError
-from ..bounds.options import SMALLEST_FITTED, SurveyOptions
+from ..bounds.operations import Certify
+from ..bounds.options import SMALLEST_FITTED, CertifyOptions, SurveyOptions
 from ..files import StrPath, check_target
 from ..formats.options import ReadOptions
 from ..graphs.extract import ExtractOptions
@@ -20,6 +21,7 @@ from ..orders.operations import Order
 from ..orders.options import OrderOptions, PresetName
 from ..reporting import log
 from ..storage import cascade
+from ..storage.graphs import relabel
 from ..storage.records import (
     GraphRecord,
     OrderRecord,
@@ -29,7 +31,6 @@ from ..storage.records import (
     orders_of,
 )
 from ..storage.store import Store
-from .bounds import BoundMethods
 from .graphs import GraphMethods
 from .ingest import IngestMethods
 from .publishing import PublishingMethods
@@ -48,7 +49,7 @@ _MANY_SHAPE_POINTS = 1 / 3
 _JUNCTIONS = ExtractOptions(largest_component=True, junctions=True)
 
 
-class MainJobMethods(IngestMethods, GraphMethods, BoundMethods, PublishingMethods):
+class MainJobMethods(IngestMethods, GraphMethods, PublishingMethods):
     @takes(OrderOptions)
     def analyze(
         self,
@@ -112,6 +113,7 @@ class MainJobMethods(IngestMethods, GraphMethods, BoundMethods, PublishingMethod
         """
         options, store = SurveyOptions.among(locals()), self._store
         ordering = OrderOptions("minimum", options.preset, options.seed)
+        certifying = CertifyOptions(**options.chosen(), balance=ordering.balance)
         given = [sources] if isinstance(sources, str | os.PathLike | GraphRecord) else list(sources)
         labels = {"name": name, "country": country, "replace": replace}
         with store.transaction() if replace else nullcontext():
@@ -121,8 +123,7 @@ class MainJobMethods(IngestMethods, GraphMethods, BoundMethods, PublishingMethod
             orders = []
             for graph in {graph.graph_id: graph for graph in graphs}.values():
                 order = _reuse_or_order(store, graph, ordering, threads)
-                how = {"balance": ordering.balance, "threads": threads, **options.chosen()}
-                self.certify(graph, order=order, **how)
+                Certify(graph, order, certifying).reuse_or_run(store, threads)
                 orders.append(order.order_id)
         return store.frame(sql.query("bounds/scaling"), {"orders": orders})
 
@@ -254,8 +255,7 @@ def _junctions(
         if counts := ", ".join(f"{count:,} {what}" for what, count in found.notes.items()):
             log.info("%s: %s.", found.name, counts)
     elif label := country or found.country or graph.country:
-        query = "update graphs set country = ? where graph_id = ?"
-        store.execute(query, [label, found.graph_id])
+        relabel(store, found, name=None, country=label, label=None)
     return found
 
 

@@ -74,7 +74,7 @@ def _piece_problems(pieces: "_Pieces", row: Row, balance: float) -> Iterator[str
         yield f"has the upper bound {upper}, but its separator is not that many of its nodes"
     elif not _makes_two_sides(pieces.component_sizes(rest), len(nodes), balance):
         yield "has a separator that leaves no two sides within the balance"
-    elif not 0 <= lower <= upper:
+    elif not 1 <= lower <= upper:
         yield f"has the lower bound {lower}, though a separator of {upper} nodes exists"
     elif row["checksum"] != seal(row["separator_id"], lower, separator, balance, row["preset"]):
         yield "has other bounds than those that were proven (checksum)"

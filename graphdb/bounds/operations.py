@@ -15,6 +15,7 @@ from ...algorithms.planar.options import TWO_THIRDS
 from ..operation import Operation, Resources
 from ..orders.operations import load_input
 from ..orders.options import PresetName
+from ..reporting import log
 from ..storage import cascade
 from ..storage.records import GraphRecord, OrderRecord
 from ..storage.store import Store, provenance, to_json
@@ -103,6 +104,12 @@ class Certify(Operation["Bounded", int]):
                 operation = replace(self, replace=False)
         return stored
 
+    def reuse_or_run(self, store: Store, threads: int | None) -> int:
+        if self.replace or (found := self.find(store)) is None:
+            return self.run(store, threads)
+        log.info("Reusing the bounds of the order '%s' of '%s'.", self.order.name, self.graph.name)
+        return found
+
     def _stored(self, store: Store) -> dict[str, Any] | None:
         query = "from certifications where order_id = ?"
         return next(iter(store.records(query, [self.order.order_id])), None)
@@ -133,7 +140,8 @@ class Certify(Operation["Bounded", int]):
         """Keep the better of each old and new bound. Returns the number of new rows."""
         order_id, preset = self.order.order_id, self.options.preset
         ids = np.array([bounds.piece for bounds in found], np.int32)
-        lower = {bounds.piece: int(bounds.lower) for bounds in found}
+        # A piece is connected, so it needs at least one node.
+        lower = {bounds.piece: max(int(bounds.lower), 1) for bounds in found}
         nodes = {bounds.piece: bounds.separator.tolist() for bounds in found}
         with store.arrays("new_pieces", {"separator_id": ids}):
             earlier = store.rows(sql.query("bounds/earlier"), [order_id])

@@ -1,4 +1,4 @@
--- What certify and survey print of an order. It counts the pieces of all sizes, fitted or not.
+-- What certify and survey print of each order. It counts the pieces of all sizes, fitted or not.
 with counts as (
     select
         order_id,
@@ -11,7 +11,7 @@ with counts as (
     from certifications
     join separators using (order_id)
     left join separator_bounds using (order_id, separator_id)
-    where order_id = $order and subgraph_size >= min_size
+    where list_contains($orders, order_id) and subgraph_size >= min_size
     group by order_id
 )
 
@@ -29,4 +29,5 @@ join orders using (order_id)
 join graphs using (graph_id)
 left join counts using (order_id)
 left join cuts_beside_bounds as cuts using (order_id)
-where order_id = $order
+where list_contains($orders, order_id)
+order by list_position($orders, order_id)

@@ -1,0 +1,140 @@
+"""survey, and the junction graph that it measures."""
+
+from dataclasses import replace
+
+import networkx as nx
+import numpy as np
+import pytest
+from geo_support import distances
+from study_support import snapshot, write_grid
+
+from roadsep.graphdb import Database, Network
+from roadsep.graphdb.graphs.extract import junctions
+from support import bench_network, grid_network, random_network, store
+
+QUICK = {"preset": "fast", "threads": 1}
+
+
+def subdivided(network):
+    """With a new node in the middle of each edge."""
+    u, v = network.graph().edges()
+    middle = network.node_count + np.arange(len(u))
+    x, y = (np.append(axis, (axis[u] + axis[v]) / 2) for axis in (network.x, network.y))
+    return Network.from_edges(len(x), np.append(u, v), np.tile(middle, 2), x=x, y=y)
+
+
+def shape_of(network):
+    shape = nx.empty_graph(network.node_count)
+    shape.add_edges_from(np.column_stack(network.graph().edges()).tolist())
+    return shape
+
+
+def reduced(shape, rng):
+    """The oracle: one random node of degree 2 after another."""
+    while chain := [node for node, degree in shape.degree if degree == 2]:
+        node = chain[rng.integers(len(chain))]
+        shape.add_edge(*shape[node])
+        shape.remove_node(node)
+    return shape
+
+
+def test_junctions_are_the_same_in_any_order_and_keep_all_distances():
+    for seed in range(150):
+        network = random_network(seed, 24, 20 + seed % 25)
+        if seed % 3 == 0:
+            network = Network.from_edges(
+                24, network.tail, network.head, weights=network.weights, x=network.x, y=network.y
+            )
+        result, kept = junctions(network), junctions(network).ids()
+        assert nx.is_isomorphic(
+            shape_of(result), reduced(shape_of(network), np.random.default_rng(seed))
+        )
+        is_open = np.isfinite(result.weights["length"])
+        arcs = (values[is_open] for values in (result.tail, result.head, result.weights["length"]))
+        before = distances(24, network.tail, network.head, network.weights["length"])
+        assert np.array_equal(distances(len(kept), *arcs), before[np.ix_(kept, kept)])
+        assert result.directed == network.directed
+        finer = junctions(subdivided(subdivided(network)))
+        assert np.array_equal(finer.ids(), kept)
+        assert np.array_equal(finer.graph().head, result.graph().head)
+
+
+def test_a_ladder_is_contracted_to_the_end_and_verify_would_notice_otherwise(db):
+    store(db, grid_network(2, 500))
+    [full] = db.extract("g", name="full", junctions=True)
+    [once] = db.extract("g", name="once", contract_chains=True)
+    assert (full.node_count, once.node_count) == (2, 996) and db.verify() == []
+    db.sql("""update graphs set parameters = '{"junctions": true}' where name = 'once'""")
+    assert "have degree 2" in db.verify()[0]
+
+
+def test_subdividing_every_edge_changes_no_figure(db):
+    network = db.network(db.generate("thinned-grid", nodes=3600, name="plain"))
+    store(db, subdivided(network), "fine")
+    plain, fine = db.survey(["plain", "fine"], **QUICK).itertuples()
+    assert (plain.graph, fine.graph) == ("plain-junctions", "fine-junctions")
+    assert plain[3:] == pytest.approx(fine[3:], nan_ok=True) and plain.is_survey
+    assert plain.exponent_min <= plain.exponent <= plain.exponent_max
+    fit = db.sql("from scaling_fit").iloc[0]
+    assert (plain.exponent, plain.exponent_low) == pytest.approx((fit.exponent, fit.exponent_low))
+    assert db.verify() == []
+
+
+def test_the_two_luxembourgs_agree(db, data):
+    names = ["dimacs10-luxembourg", "routingkit-luxembourg"]
+    for name in names:
+        store(db, replace(bench_network(data / "bench" / name), geographic=True), name)
+    one, other = db.survey(names, preset="fast", sample=1).exponent
+    assert abs(one - other) < 0.04
+
+
+def test_the_command_reuses_what_is_stored_and_replaces_on_request(cli, db_path, tmp_path):
+    write_grid(tmp_path / "town.gr", 13)
+    first = cli("survey", "town.gr", "--preset", "fast").out
+    assert first.startswith("town-junctions: 165 junctions") and "one hierarchy" in first
+    assert "No exponent (too few pieces: 1," in first
+    with Database(db_path) as db:
+        before = snapshot(db)
+    for source in "town.gr", "town", "town-junctions":
+        again = cli("survey", source, "--preset", "fast")
+        assert again.out == first and "Reusing the bounds" in again.err
+    with Database(db_path) as db:
+        assert snapshot(db) == before
+    write_grid(tmp_path / "town.gr", 6)
+    assert "other files" in cli("survey", "town.gr", status=1).err
+    assert "nothing to bound" in cli("survey", "town.gr", "--replace").out
+    cli("survey", "town", "--country", "MT")
+    with Database(db_path) as db:
+        assert db.sql("select graph, country, node_count from surveys").to_numpy().tolist() == [
+            ["town-junctions", "MT", 32]
+        ]
+        assert db.verify() == []
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("twon", "no file named twon. There is no graph named 'twon'. Did you mean 'town'?"),
+        ("town --profile all", "--profile is for reading a file"),
+        ("town missing.gr", "missing.gr"),
+        ("taken", "'taken-junctions' exists already"),
+        ("empty", "no nodes"),
+    ],
+)
+def test_a_bad_survey_stores_nothing(cli, db_path, arguments, message):
+    with Database(db_path) as db:
+        for name in "town", "taken", "taken-junctions", "empty":
+            store(db, grid_network(0 if name == "empty" else 4), name)
+    assert message in cli("survey", *arguments.split(), status=1).err
+    with Database(db_path) as db:
+        assert len(db.list()) == 4
+
+
+def test_analyze_points_to_survey_and_warns_of_shape_points(cli, tmp_path):
+    write_grid(tmp_path / "plain.gr", 12)
+    edges = np.column_stack(subdivided(grid_network(12)).graph().edges())
+    np.savetxt(tmp_path / "fine.csv", edges, "%d", ",", header="source,target", comments="")
+    result = cli("analyze", "plain.gr", "fine.csv", "--preset", "fast")
+    assert "roadsep survey" in result.out
+    assert "66% of the nodes of 'fine' have degree 2" in result.err
+    assert "of 'plain' have" not in result.err
