@@ -1,16 +1,13 @@
-"""Computing, importing and exporting orders."""
+"""Computing and importing orders."""
 
-from pathlib import Path
-from typing import Annotated, Any
-
-import typer
+from typing import Any
 
 from .. import sql
 from ..graphdb import Database, OrderRecord
 from ..graphdb.orders.options import AnyOrderOptions
-from .app import DbOption, GraphArgument, app, export, reading, writing
+from .app import DbOption, GraphArgument, app, writing
 from .options import with_options
-from .terminal import err, print_frame
+from .terminal import print_frame
 
 
 @app.command()
@@ -22,30 +19,12 @@ def order(graph: GraphArgument, *, db: DbOption = None, **options: Any) -> None:
 
     \b
     roadsep order ny --preset strong
+    roadsep order ny --method minimum
     roadsep order ny --method metis --balance 0.667
     roadsep order ny --from ifc_order --name ifc
     """
     with writing(db) as database:
         print_quality(database, [database.order(graph, **options)])
-
-
-@export.command("order")
-@with_options(Database.export_order)
-def export_order(
-    graph: GraphArgument,
-    out: Annotated[Path, typer.Argument(metavar="OUT", help="The file to write.")],
-    *,
-    db: DbOption = None,
-    **options: Any,
-) -> None:
-    """Write an order, from first eliminated to last.
-
-    \b
-    roadsep export order ny cch_order --format routingkit
-    """
-    with reading(db) as database:
-        database.export_order(graph, out, **options)
-    err.print(f"Wrote {out}.")
 
 
 def print_quality(database: Database, orders: list[OrderRecord]) -> None:

@@ -1,18 +1,17 @@
-"""Computing, importing and exporting orders."""
+"""Computing and importing orders."""
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from ...algorithms.arrays import Ints
 from ...algorithms.elimination.limits import DEFAULT_THRESHOLD
 from ...algorithms.errors import InputError
-from ..files import StrPath, atomic_file
+from ..files import StrPath
 from ..options import takes
 from ..orders.methods import MethodName
 from ..orders.operations import ImportOrder, Order, load_order
 from ..orders.options import AnyOrderOptions, ImportOptions, OrderOptions, PresetName
-from ..storage.graphs import load_source_ids
 from ..storage.records import GraphRef, OrderRecord, OrderRef, Records, find_graph, orders_of
 from .base import Methods
 
@@ -65,31 +64,3 @@ class OrderMethods(Methods):
     def order_array(self, graph: GraphRef, *, order: OrderRef | None = None) -> Ints:
         """The node numbers of an order, by default the newest, from first eliminated to last."""
         return load_order(self._store, self._ordered(graph, order)[1])
-
-    def export_order(
-        self,
-        graph: GraphRef,
-        out: StrPath,
-        *,
-        order: OrderRef | None = None,
-        format: Literal["routingkit", "text"] | None = None,
-        replace: bool = False,
-    ) -> Path:
-        """Write an order, from first eliminated to last.
-
-        Args:
-            format: routingkit is a vector of 32-bit node numbers, and text has one of the source's
-                ids on each line. Default: text for .txt and .csv, else routingkit.
-        """
-        from ..formats.order_files import ORDER_FORMATS, write_order
-
-        store = self._store
-        record = find_graph(store, graph)
-        usual = "text" if Path(out).suffix.lower() in (".txt", ".csv") else "routingkit"
-        kind = usual if format is None else format.lower()
-        if kind not in ORDER_FORMATS:
-            raise InputError(f"There is no order format '{kind}'. Choose routingkit or text.")
-        nodes = self.order_array(graph, order=order)
-        with atomic_file(out, replace=replace) as draft:
-            write_order(draft, nodes, load_source_ids(store, record) if kind == "text" else None)
-        return Path(out)

@@ -37,7 +37,9 @@ VERIFIERS = {
         planarization.problems,
         "planarizations crossings node_origins edge_origins carries carried_separators added_nodes",
     ),
-    "properties": Verifier(properties.problems, "graph_properties"),
+    "properties": Verifier(
+        properties.problems, "graph_properties piece_measurements piece_diameters"
+    ),
     "routing": Verifier(
         routing.problems, "supergraphs supergraph_arcs route_samples route_queries"
     ),

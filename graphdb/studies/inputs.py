@@ -15,8 +15,8 @@ from ..formats.inputs import input_name
 from ..formats.options import ReadOptions
 from ..graphs.generate import Generate, GenerateOptions
 from ..graphs.ingesting import Ingest
-from ..storage.graphs import derived_graphs
-from ..storage.records import graph_by_id
+from ..storage.countries import same_country
+from ..storage.graphs import relabel
 from .document import Entry, filled, grid, key_types, located, pairs_text, varying_keys, with_home
 from .task import Made, Session, Task, stored_graph
 
@@ -36,20 +36,14 @@ class InputTask(Task):
     def adopt(self, session: Session, made: Made) -> Made:
         """Label the graph, and those that took their label from it, with the declared country."""
         graph, store = made.graph, session.store
-        if self.country in (None, graph.country):
+        if self.country is None or same_country(self.country, graph.country):
             return made
         if graph.country is not None and not session.replace:
             raise DatabaseError(
                 f"'{graph.name}' is stored with the country {graph.country}, not {self.country}. "
                 "Correct the study, or pass `replace=True` to label it anew."
             )
-        family = [member.graph_id for member in (graph, *derived_graphs(store, graph))]
-        store.execute(
-            "update graphs set country = ? "
-            "where list_contains(?, graph_id) and country is not distinct from ?",
-            [self.country, family, graph.country],
-        )
-        return Made(graph_by_id(store, graph.graph_id))
+        return Made(relabel(store, graph, name=None, country=self.country, label=None))
 
 
 @dataclass(eq=False)

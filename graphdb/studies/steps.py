@@ -23,7 +23,7 @@ from ..orders.operations import Order, load_input
 from ..orders.options import OrderOptions
 from ..planarization.operations import Carry, Planarize
 from ..planarization.options import CarryOptions, PlanarizeOptions
-from ..properties.operations import Measure
+from ..properties.operations import Measure, MeasurePieces
 from ..properties.options import MeasureOptions
 from ..routing.operations import SampleRoutes
 from ..routing.options import SampleOptions
@@ -273,6 +273,16 @@ class CarryStep(Step[CarryOptions]):
 class MeasureStep(Step[MeasureOptions]):
     run, keys, has_grid = "measure", MeasureOptions, False
     does = Measure
+
+
+class MeasurePiecesStep(Step[MeasureOptions]):
+    run, keys, takes, has_grid = "measure-pieces", MeasureOptions, "order", False
+
+    def operation(self, session: Session) -> MeasurePieces:
+        return MeasurePieces(self.source.graph, self.source_order(session), self.setting)
+
+    def listed(self, stored: OrderRecord) -> Made:
+        return self.source
 
 
 STEPS: dict[str, type[Step[Any]]] = {kind.run: kind for kind in Step.__subclasses__()}

@@ -21,7 +21,8 @@ ENTRIES = {
     "[[steps]]\nrun = 'cch'": "id run on metric queries dijkstra_queries seed perfect",
     "[[steps]]\nrun = 'carry'": "id run on min_size",
     "[[steps]]\nrun = 'measure'": "id run on sweeps",
-    "[[exports]]\ntable = 'graphs'": "table file format columns caption label digits",
+    "[[steps]]\nrun = 'measure-pieces'": "id run on sweeps",
+    "[[exports]]\ntable = 'graphs'": "table file format columns caption label digits headers",
     "[[exports]]\nplot = 'map'": """plot file on graphs width order estimator min_size max_size bins
         min_per_bin max_balance levels zoom quantity algorithms criterion variant""",
     "[[exports]]\nreport = 'Title'": "report file on graphs",
