@@ -15,6 +15,7 @@ from ...algorithms.errors import DatabaseError
 from .. import locks
 from ..files import scratch_folder
 from ..reporting import log
+from .countries import country_codes_script
 
 Connection = duckdb.DuckDBPyConnection
 
@@ -223,7 +224,7 @@ def _read_meta(connection: Connection, path: Path) -> dict[str, str]:
 def _install(connection: Connection, scripts: Iterable[str]) -> None:
     """Run the scripts that make or migrate the tables, and write the views, all or nothing."""
     connection.begin()
-    for script in (*scripts, *sql.view_scripts().values()):
+    for script in (*scripts, country_codes_script(), *sql.view_scripts().values()):
         connection.execute(script)
     ours = {*sql.table_names(), *sql.view_scripts()}
     uncommented = connection.execute(

@@ -67,7 +67,8 @@ class Store:
             counts = self.row_counts(self.value("select current_database()"))
             names = {name for (name,) in self.rows(sql.query("storage/object_names"))}
             ours = {*sql.table_names(), *sql.view_scripts()}
-            return names <= ours and not any(n for (_, t), n in counts.items() if t != "meta")
+            filled = {table for (_, table), count in counts.items() if count}
+            return names <= ours and filled <= {"meta", "country_codes"}
         return False
 
     def is_shared(self) -> bool:
