@@ -23,6 +23,9 @@ MODELS = [
     "del-max",
     "thinned-grid",
     "random-tree",
+    "random-sparse",
+    "tree-locality",
+    "geometric-locality",
 ]
 QHULL = "Qhull (peer of del-max)"
 MOST_QHULL_NODES = 2_000_000
