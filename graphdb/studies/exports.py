@@ -55,7 +55,9 @@ class Export:
         if self.subject == "separation":
             return {"separation": list(last)[-1].separation_id}
         names = {order and order.name for order in (made.order(store) for made in last)}
-        return {"order": names.pop()} if "order" in KINDS[self.subject] and len(names) == 1 else {}
+        # The figure of methods compares orders, so it is not held to one.
+        pins = "order" in KINDS[self.subject] and self.subject != "methods"
+        return {"order": names.pop()} if pins and len(names) == 1 else {}
 
 
 def planned_exports(store: Store, groups: Groups, entry: Entry) -> Iterator[Export]:

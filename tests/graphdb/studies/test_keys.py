@@ -22,7 +22,8 @@ ENTRIES = {
     "[[steps]]\nrun = 'carry'": "id run on min_size",
     "[[steps]]\nrun = 'measure'": "id run on sweeps",
     "[[steps]]\nrun = 'measure-pieces'": "id run on sweeps",
-    "[[exports]]\ntable = 'graphs'": "table file format columns caption label digits headers",
+    "[[exports]]\ntable = 'graphs'": """table file format columns caption label digits headers
+        latex""",
     "[[exports]]\nplot = 'map'": """plot file on graphs width order estimator min_size max_size bins
         min_per_bin max_balance levels zoom quantity algorithms criterion variant""",
     "[[exports]]\nreport = 'Title'": "report file on graphs",
