@@ -3,7 +3,10 @@
 1. The share of 95% intervals that hold the mean estimate of all runs, on hierarchies with the
    planted exponent 0.4 and on generated networks under real orders. Beside it stands that of the
    textbook interval, which takes pieces as independent.
-2. The exponent of square grids.
+2. The same for the random-effects mean of networks whose exponents differ.
+3. The exponent of square grids.
+
+`--runs 200 --seeds 0 --sides 100` takes under two minutes, but its shares scatter by 2 points.
 """
 
 import argparse
@@ -28,7 +31,8 @@ SHAPES = {
     "exponents differ by region": {"regional": 0.05},
     "correlated 0.8 with the parent": {"inherited": 0.8},
 }
-LEAST_COVERAGE = 0.9
+LEAST_COVERAGE, MOST_IF_INDEPENDENT = 0.92, 0.99
+SPREAD = 0.05
 GRID_TOLERANCE = 0.05
 
 
@@ -55,7 +59,8 @@ def print_coverage(name: str, nodes: int, fits: list[pd.DataFrame]) -> None:
         f"{share:.1%} ({fit['exponent'].mean():.3f} ± {fit['exponent'].std():.3f})"
         for share, fit in zip(shares, fits, strict=True)
     ]
-    textbook, met = textbook_covered(fits[0]), shares[0] >= LEAST_COVERAGE
+    most = MOST_IF_INDEPENDENT if name.endswith("independent") else 1
+    textbook, met = textbook_covered(fits[0]), all(LEAST_COVERAGE <= s <= most for s in shares)
     print(
         f"| {name} | {nodes:,} | {len(fits[0]):,} | {' | '.join(cells)} | {textbook:.1%} "
         f"| {'yes' if met else 'NO'} |",
@@ -78,6 +83,31 @@ def generated_coverage(family: str, nodes: int, seeds: int) -> None:
             db.order(str(seed), preset="fast")
         fits = [db.sql("from fit_scaling(estimator := ?)", [name]) for name in ESTIMATORS]
     print_coverage(f"`{family}`", nodes, fits)
+
+
+def mean_coverage(runs: int) -> None:
+    """Each network's fit is moved to an exponent of its own, which leaves its error as it is."""
+    print(f"\n| Networks | Pools | Interval holds the mean | Mean spread (planted: {SPREAD}) |")
+    print("|---:|---:|---:|---:|")
+    rng = np.random.default_rng(0)
+    query = (
+        "with estimates as (select unnest($pool) as series, unnest($exponent) as estimate, "
+        "unnest($error) as standard_error) from random_effects('estimates')"
+    )
+    with Database(":memory:") as db:
+        parts = [simulated_fits(db, runs, n, EXPONENT, inherited=0.5)[0] for n in (10_000, 60_000)]
+        fits = pd.concat(parts).dropna(subset="exponent_se")
+        truth = fits["exponent"].mean()
+        for networks in (3, 8, 25):
+            drawn = fits.sample(runs * networks, replace=True, random_state=rng)
+            columns = {
+                "pool": np.arange(len(drawn)) // networks,
+                "exponent": drawn["exponent"] + SPREAD * rng.normal(size=len(drawn)),
+                "error": drawn["exponent_se"],
+            }
+            means = db.sql(query, {name: values.tolist() for name, values in columns.items()})
+            share = np.mean((means["mean_low"] <= truth) & (truth <= means["mean_high"]))
+            print(f"| {networks} | {runs:,} | {share:.1%} | {means['spread'].mean():.3f} |")
 
 
 def grids(sides: list[int]) -> None:
@@ -104,12 +134,15 @@ def main() -> None:
     arguments = parser.parse_args()
     print(
         f"| Model | Nodes | Runs | {' | '.join(ESTIMATORS)} | textbook, unbinned "
-        f"| unbinned at least {LEAST_COVERAGE:.0%} |\n|---|{'---:|' * 6}---|"
+        f"| At least {LEAST_COVERAGE:.0%}, and at most {MOST_IF_INDEPENDENT:.0%} if independent |"
+        f"\n|---|{'---:|' * 6}---|"
     )
     if arguments.runs:
         planted_coverage(arguments.runs)
     if arguments.seeds:
         generated_coverage("barrier-noise", 20_000, arguments.seeds)
+    if arguments.runs:
+        mean_coverage(arguments.runs)
     grids(arguments.sides)
 
 

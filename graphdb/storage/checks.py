@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ... import sql
 from ...algorithms.errors import InputError
+from .countries import country_code
 from .graphs import graph_checksum, load_network
 from .records import GraphRecord
 from .store import Store
@@ -40,6 +41,14 @@ def _row_problems(store: Store, graph: GraphRecord) -> Iterator[str]:
         query = _NUMBERING.format(table=f"{column}s", column=column)
         if store.rows(query, {"graph": graph.graph_id, "count": count}) != [(count, count)]:
             yield f"The {column}s are not numbered once each from 0 to {column}_count - 1."
+    codes = store.rows(
+        "select country_code from graph_countries where graph_id = ?", [graph.graph_id]
+    )
+    if codes != [(country_code(graph.country),)]:
+        yield (
+            f"The table country_codes is wrong about '{graph.country}'. To have it written anew, "
+            """run: roadsep sql --write "delete from meta where key = 'views_digest'\""""
+        )
     edges = store.value("select count(*) from edges where graph_id = ?", [graph.graph_id])
     if edges != graph.edge_count:
         yield f"There are {edges:,} edges, but edge_count is {graph.edge_count:,}."

@@ -131,6 +131,7 @@ def relabel(
                     f"A graph named '{name}' exists already. Choose another `name`."
                 )
             store.execute("update graphs set name = ? where graph_id = ?", [name, graph.graph_id])
+            store.execute("update study_tasks set graph = ? where graph = ?", [name, graph.name])
         if country is not None:
             heirs = [
                 g for g in derived_graphs(store, graph) if same_country(g.country, graph.country)

@@ -68,20 +68,12 @@ def _in_preorder(levels, leaf):
     }
 
 
-def store_hierarchy(db, graph, hierarchy, method="flow"):
+def store_hierarchy(db, graph, hierarchy, method="flow", **columns):
     """Give a stored graph an order with these separators, and return its id."""
     store = db._store
     name = f"order-{store.next_id('orders', 'order_id')}"
-    order_id = store.insert_artifact(
-        "orders",
-        "order_id",
-        graph_id=graph.graph_id,
-        name=name,
-        method=method,
-        threshold=0.05,
-        checksum="",
-        parameters={},
-    )
+    row = dict(name=name, method=method, threshold=0.05, checksum="", parameters={}) | columns
+    order_id = store.insert_artifact("orders", "order_id", graph_id=graph.graph_id, **row)
     store.insert("separators", order_id=order_id, **hierarchy)
     return order_id
 

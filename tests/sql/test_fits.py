@@ -3,8 +3,8 @@
 import duckdb
 import numpy as np
 import pytest
-from planted import plant, planted_hierarchy, simulated_fits, store_hierarchy
-from scipy import stats
+from planted import plant, planted_hierarchy, simulated_fits, store_hierarchy, store_planted
+from scipy import sparse, stats
 
 from roadsep import sql
 from roadsep.graphdb import Database, DatabaseError, Network
@@ -131,7 +131,7 @@ def assert_summary(found, sizes):
 
 def test_levels_equal_numpy(planted):
     db, hierarchy = planted
-    _, separator, piece = points(hierarchy, 1, 2**20)
+    _, separator, piece = points(hierarchy, 128, 2**20)
     level, balance = hierarchy["level"][piece], hierarchy["balance"].data[piece]
     rows = db._store.records("from scaling_by_level")
     assert [found["pieces"] for found in rows] == np.bincount(level).tolist()
@@ -147,9 +147,50 @@ def test_levels_of_the_largest_component(db):
     u, v = np.append(grid.tail, paths[:, [0, 2]]), np.append(grid.head, paths[:, [1, 1]])
     store(db, Network.from_edges(204, u, v))
     db.order("g", preset="fast")
-    assert row(db, "from scaling_by_level where level = 0")["pieces"] > 1
-    top = row(db, "from level_sizes(largest_component := true) where level = 0")
-    assert (top["pieces"], top["mean_subgraph_size"]) == (1, 144)
+    top = row(db, "from scaling_by_level")
+    assert (top["level"], top["pieces"], top["mean_subgraph_size"]) == (0, 1, 144)
+    assert row(db, "from level_sizes(min_size := 1000)") == top
+
+
+def test_levels_leave_out_crumbs_with_all_below_them(db):
+    # Parent, level and size: a side branch of 400, a piece of 100, and two more components.
+    pieces = [(-1, 0, 20_000), (0, 1, 10_000), (1, 2, 9000), (1, 2, 100), (0, 1, 9000), (0, 1, 400)]
+    pieces += [(5, 2, 300), (-1, 0, 5000), (-1, 0, 200)]
+    parent, level, size = np.array(pieces).T
+    largest = [max(size[parent == piece], default=1) for piece in range(9)]
+    hierarchy = {
+        "separator_id": np.arange(9),
+        "parent_id": np.ma.masked_less(parent, 0),
+        "level": level,
+        "subgraph_size": size,
+        "separator_size": np.array([24, 12, 9, 30, 10, 1, 1, 5, 1]),
+        "balance": largest / size,
+        "is_leaf": np.zeros(9, bool),
+        "top_node": np.arange(9),
+    }
+    store_planted(db, grid_network(3), "g", hierarchy)
+    levels = "select level, pieces, mean_separator_size from {} order by level"
+    expected = [(0, 1, 24), (1, 2, 11), (2, 1, 9)]
+    assert db._store.rows(levels.format("scaling_by_level")) == expected
+    one_bin = "bin_scaling(per_level := true, bins := 1)"
+    assert db._store.rows(levels.format(one_bin)) == expected
+    fitted = db._store.rows("select level, pieces from fit_scaling(per_level := true)")
+    assert fitted == [level[:2] for level in expected]
+    assert db._store.rows(levels.format("level_sizes(false)"))[0] == (0, 2, 14.5)
+
+
+def test_local_slopes_join_the_means_of_neighbouring_doublings(planted):
+    db, hierarchy = planted
+    x, y = np.log2(points(hierarchy, 1, 2**20)[:2])
+    bins = db._store.records("from scaling_bins")
+    for found in bins[:6]:
+        here, above = (np.floor(x) == np.log2(found["size_from"]) + step for step in (0, 1))
+        run = x[above].mean() - x[here].mean()
+        assert found["local_slope"] == close((y[above].mean() - y[here].mean()) / run)
+        assert found["local_slope_se"] == close(
+            np.hypot(*map(stats.sem, (y[here], y[above]))) / run
+        )
+    assert bins[-1]["local_slope"] is None
 
 
 def test_fixed_exponents_are_scored_on_the_same_points(planted):
@@ -163,52 +204,86 @@ def test_fixed_exponents_are_scored_on_the_same_points(planted):
         assert model["r2"] == close(1 - rest.var() / y.var())
 
 
-@pytest.mark.parametrize(("estimator", "edges"), [("unbinned", None), ("thesis", np.arange(7, 19))])
-def test_the_interval_and_band_are_a_jackknife_over_subtrees(planted, estimator, edges):
-    db, hierarchy = planted
+def jackknife_covariance(hierarchy, edges):
+    """Of intercept and slope, with Student's quantile."""
     size, separator, piece = points(hierarchy)
     block = np.arange(len(hierarchy["level"]))
     for child, parent in enumerate(hierarchy["parent_id"].data[1:], 1):
-        if hierarchy["subgraph_size"][parent] <= 100_000:
+        if hierarchy["subgraph_size"][parent] <= hierarchy["subgraph_size"][0] / 4:
             block[child] = block[parent]
     names, counts = np.unique(block[piece], return_counts=True)
-    whole = regression(size, separator, edges)
-    kept = [block[piece] != name for name in names]
-    lines = [regression(size[keep], separator[keep], edges) for keep in kept]
+    kept = [block[piece] != name for name in (-1, *names)]
+    lines = np.array([regression(size[keep], separator[keep], edges)[1::-1] for keep in kept])
+    moves = lines[1:] - lines[0]
     quantile = stats.t.ppf(0.975, counts.sum() ** 2 / (counts**2).sum() - 1)
+    return moves.T @ moves * (1 - 1 / len(moves)), quantile
 
-    def margin(value):
-        squares = sum((value(line) - value(whole)) ** 2 for line in lines)
-        return quantile * np.sqrt(squares * (1 - 1 / len(lines)))
 
-    fit = row(db, f"from fit_scaling(estimator := '{estimator}')")
-    assert fit["blocks"] == len(names)
-    textbook = 0 if edges is not None else stats.t.ppf(0.975, len(size) - 2) * whole.stderr
-    widening = max(1, textbook / margin(lambda f: f.slope))
-    found = fit["exponent_high"] - fit["exponent"]
-    assert found == close(widening * margin(lambda f: f.slope), rel=1e-3)
-    band = np.log2(band_factor(fit, np.array([4096])))[0]
-    assert band == close(widening * margin(lambda f: f.intercept + 12 * f.slope), rel=1e-3)
+def inherited_covariance(hierarchy, edges):
+    """The same from the full covariance matrix of the pieces, which the SQL never forms."""
+    size, separator, piece = points(hierarchy)
+    x, y, parents = np.log2(size), np.log2(separator), hierarchy["parent_id"].data
+    residual = np.full(len(parents) + 1, np.nan)
+    residual[piece] = y - np.polyval(np.polyfit(x, y, 1), x)
+    own, above = residual[piece], residual[parents[piece]]
+    paired = ~np.isnan(above)
+    seen = own[paired] @ above[paired] / (above[paired] @ above[paired])
+    rho = np.clip(seen + np.sqrt((1 - seen**2) / paired.sum()), 0, 0.95)
+    tree = sparse.coo_array(
+        (np.ones(len(parents) - 1), (np.arange(1, len(parents)), parents[1:])),
+        shape=(len(parents),) * 2,
+    )
+    steps = sparse.csgraph.shortest_path(tree, directed=False, indices=piece)[:, piece]
+    covariance = own.var(ddof=2) * (1 - seen**2) / (1 - rho**2) * rho**steps
+    point = np.arange(len(x)) if edges is None else np.searchsorted(edges, x, "right")
+    means = point == np.unique(point)[:, None]
+    means = means / means.sum(1, keepdims=True)
+    weights = np.linalg.pinv(np.column_stack([np.ones(len(means)), means @ x])) @ means
+    return weights @ covariance @ weights.T, stats.t.ppf(0.975, len(x) - 2)
+
+
+@pytest.mark.parametrize(("estimator", "edges"), [("unbinned", None), ("thesis", np.arange(7, 19))])
+def test_the_interval_and_band_follow_the_jackknife_or_the_model(db, estimator, edges):
+    shapes = [{"inherited": 0.7}, {"regional": 0.1}] * 3
+    trees = [plant(db, str(seed), seed, 50_000, **shape)[1] for seed, shape in enumerate(shapes)]
+    larger = set()
+    for tree, fit in zip(
+        trees, db._store.records(f"from fit_scaling('order', '{estimator}')"), strict=True
+    ):
+        (resampled, t), (model, z) = (
+            jackknife_covariance(tree, edges),
+            inherited_covariance(tree, edges),
+        )
+        excess = max(resampled[1, 1] - model[1, 1], 0)
+        margin = max(t * resampled[1, 1] ** 0.5, z * model[1, 1] ** 0.5)
+        if estimator == "thesis":
+            margin = np.sqrt(z**2 * model[1, 1] + t**2 * excess)
+        assert fit["exponent_high"] - fit["exponent"] == close(margin, rel=2e-3)
+        covariance, at = resampled if excess else model, np.array([1, 12])
+        band = np.log2(band_factor(fit, np.array([4096])))[0]
+        assert band == close(margin * np.sqrt(at @ covariance @ at / covariance[1, 1]), rel=2e-3)
+        larger.add(excess > 0)
+    assert larger == {False, True}
 
 
 def test_no_interval_is_narrower_than_for_independent_pieces(planted):
     (fits,) = simulated_fits(planted[0], 20, 40_000, 0.4)
     lines = [regression(*points(planted_hierarchy(seed, 40_000))[:2]) for seed in range(20)]
     textbook = stats.t.ppf(0.975, fits["pieces"] - 2) * [line.stderr for line in lines]
-    assert min((fits["exponent_high"] - fits["exponent"]) / textbook) == close(1)
+    assert 1 - 1e-6 < min((fits["exponent_high"] - fits["exponent"]) / textbook) < 1.1
 
 
 def test_students_quantile(planted):
-    for freedom in (3, 4.5, 10, 1000):
+    for freedom in (1, 2, 3, 4.5, 10, 1000):
         found = planted[0]._store.value("select student_t975(?)", [freedom])
         assert found == close(stats.t.ppf(0.975, freedom), rel=0.002)
 
 
-@pytest.mark.parametrize("shape", [{}, {"inherited": 0.3}, {"drift": 0.2}, {"regional": 0.05}])
+@pytest.mark.parametrize("shape", [{}, {"inherited": 0.5}, {"inherited": 0.8}, {"regional": 0.05}])
 def test_the_interval_covers_the_planted_exponent(planted, shape):
     (fits,) = simulated_fits(planted[0], 200, 40_000, 0.4, **shape)
     assert fits["exponent"].mean() == close(0.4, abs=0.015)
-    assert np.mean((fits["exponent_low"] <= 0.4) & (fits["exponent_high"] >= 0.4)) >= 0.9
+    assert np.mean((fits["exponent_low"] <= 0.4) & (fits["exponent_high"] >= 0.4)) >= 0.92
     half_width = (fits["exponent_high"] - fits["exponent"]).median()
     assert half_width < 3.2 * fits["exponent"].std()
 
@@ -291,6 +366,8 @@ def test_equal_separators_have_exponent_zero_and_no_r2(db):
         ("fit_scaling(min_size := 500, max_size := 100)", "max_size must be"),
         ("fit_scaling(max_balance := 66)", "max_balance must be"),
         ("fit_scaling(only_graphs := ['h'])", "no graph named 'h'"),
+        ("fit_scaling(only_orders := ['h'])", "order_id 'h'"),
+        ("fit_scaling('country', only_orders := [1, 7])", "order_id '7'"),
         ("bin_scaling(scale := 'cubic')", "scale must be"),
         ("bin_scaling(bins := 0)", "bins must be"),
         ("bin_scaling(min_size := 0)", "min_size must be"),
@@ -303,10 +380,14 @@ def test_wrong_arguments_are_refused(planted, call, message):
 
 def test_every_view_answers_on_a_plain_connection_on_any_number_of_threads(db, db_path):
     graph, _ = plant(db, "g", 0, 150_000, country="A", leaf=3)
+    plant(db, "h", 1, country="A")
+    planar = {"origin": "planarize", "parent": graph}
+    store_planted(db, grid_network(3), "p", planted_hierarchy(2, 20_000), **planar)
     store_hierarchy(db, graph, planted_hierarchy(0, 50), "metis")
     db.close()
     views = [name for name, text in sql.view_scripts().items() if f"view {name} as" in text]
-    queries = [f"from {name}" for name in views if name.startswith("scaling_")]
+    views = [name for name in views if name.startswith("scaling_") and name != "scaling_bounds"]
+    queries = [f"from {name}" for name in views]
     queries += ["from fit_scaling('graph')", "from bin_scaling('country')", "from find_outliers()"]
     answers = []
     for threads in (1, 3):

@@ -1,2 +1,9 @@
-from scaling_fit
-where list_contains(?, order_id)
+-- The rows of scaling_fit for some orders. The view would fit all of them first.
+with wanted as (
+    select order_id as series, order_id from orders where list_contains(?, order_id)
+)
+select graphs.name as graph, order_id, orders.name as order_name, method, fit.* exclude (series)
+from series_fit('wanted') as fit
+join orders on order_id = series
+join graphs using (graph_id)
+order by graph, order_id

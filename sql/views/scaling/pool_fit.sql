@@ -45,10 +45,13 @@ network_fits as (
         {'pool_number': pool_number, 'level': level} as series,
         exponent as estimate,
         exponent_se as standard_error,
-        pieces,
-        verdict
+        verdict,
+        pieces / nullif(sum(pieces) over one_pool, 0) as share,
+        (sum(pieces) over (one_pool order by pieces desc, order_id) - pieces) * 4
+            < sum(pieces) over one_pool * 3 as is_dominant
     from pool_members
     join all_fits on all_fits.series = case when networks > 1 then -order_id else pool_number end
+    window one_pool as (partition by pool_number, level)
 ),
 
 between_networks as (
@@ -58,7 +61,9 @@ between_networks as (
             series,
             min(estimate) filter (standard_error is not null) as lowest,
             max(estimate) filter (standard_error is not null) as highest,
-            max(pieces) / nullif(sum(pieces), 0) as largest_share,
+            -- The fewest networks that hold three quarters of the pieces.
+            count(*) filter (is_dominant) as dominant,
+            100 * exact_sum(case when is_dominant then share end) as dominant_share,
             list(verdict) filter (verdict <> 'too little data') as verdicts
         from network_fits
         group by series
@@ -107,8 +112,8 @@ select
         shape_caveat,
         case when disagree then format('networks disagree: exponents from {:.2f} to {:.2f}', lowest, highest) end,
         case
-            when networks > 1 and largest_share > 0.75
-                then format('one network has {:.0f}% of the pieces', 100 * largest_share)
+            when dominant between 1 and networks / 2
+                then format('{:.0f}% of the pieces come from {} of {} networks', dominant_share, dominant, networks)
         end
     ), '') as caveat,
     coalesce(estimate_count, 0) as fitted_networks,

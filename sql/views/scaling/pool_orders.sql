@@ -27,7 +27,7 @@ described as (
         4 * planarized::integer + 2 * (not is_survey)::integer + (not is_default)::integer as standing,
         node_count - shape_points as junctions,
         shape_points / greatest(node_count, 1) as shape_share,
-        (planarized, not is_default, -junctions, node_count, graph_id) as precedence
+        (standing, -junctions, node_count, graph_id) as precedence
     from preferred
     join graphs using (graph_id)
     join graph_lineage using (graph_id)
@@ -73,4 +73,4 @@ from described
 anti join covered
     on covered.order_id = described.order_id and covered.pool is not distinct from described.pool;
 
-comment on macro table pool_orders is 'One row is an order that counts in a pool, with the setting of its series. candidates names a table or CTE with the columns pool (any value) and order_id. A series is a pool and a method. It takes each graph''s order at the default settings, or else at those that most of its graphs have. Of graphs that overlap it takes the unplanarized one, a default order before a trial, the copy with fewer shape points, and the whole before a part.';
+comment on macro table pool_orders is 'One row is an order that counts in a pool, with the setting of its series. candidates names a table or CTE with the columns pool (any value) and order_id. A series is a pool and a method. It takes each graph''s order at the default settings, or else at those that most of its graphs have. Of graphs that overlap it takes the unplanarized one, a survey, a default order before a trial, the copy with fewer shape points, and the whole before a part.';

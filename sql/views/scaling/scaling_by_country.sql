@@ -1,4 +1,12 @@
 create or replace view scaling_by_country as
+with countries as (
+    from fit_scaling(per := 'country')
+),
+
+surveyed_orders as (
+    select order_ids as series, unnest(order_ids) as order_id from countries where surveyed
+)
+
 select
     label as country,
     method,
@@ -23,8 +31,16 @@ select
     mean_exponent_high,
     spread,
     country_code,
-    surveyed
-from fit_scaling(per := 'country')
+    surveyed,
+    share_optimal,
+    exponent_min,
+    exponent_max,
+    sampled
+from countries
+left join (
+    select series as order_ids, share_optimal, exponent_min, exponent_max, sampled
+    from series_bounds('surveyed_orders')
+) using (order_ids)
 left join (select distinct country as label, country_code from graph_countries) using (label)
 order by not surveyed, country, method;
 
@@ -52,3 +68,7 @@ comment on column scaling_by_country.spread is 'The standard deviation of the ex
 comment on column scaling_by_country.country is 'The country as its oldest graph spells it; see graph_countries.';
 comment on column scaling_by_country.country_code is 'Its ISO 3166-1 alpha-2 code; NULL for any other label.';
 comment on column scaling_by_country.surveyed is 'True if all pooled orders are surveys. These rows come first.';
+comment on column scaling_by_country.share_optimal is 'The share of pieces whose separator is proven smallest; NULL unless surveyed.';
+comment on column scaling_by_country.exponent_min is 'The least exponent that any sizes within the proven bounds give; NULL unless surveyed.';
+comment on column scaling_by_country.exponent_max is 'The greatest such exponent; NULL unless surveyed.';
+comment on column scaling_by_country.sampled is 'True if only a sample of pieces was certified, so that those three are estimates.';

@@ -107,7 +107,8 @@ judged as (
     end
 ),
 
-estimated as (
+-- An alias that is used in its own select is bound anew each time, so the steps stand apart.
+margins as (
     select
         *,
         case when reason is null then slope end as exponent,
@@ -131,12 +132,18 @@ estimated as (
                     then student_t975(pieces - 2) * sqrt(greatest(yy - slope * xy, 0) / (pieces - 2) / xx)
                 end
             )
-        end as margin,
+        end as margin
+    from judged
+),
+
+estimated as (
+    select
+        *,
         slope - margin as exponent_low,
         slope + margin as exponent_high,
         exponent_low <= 1 / 3 and exponent_high >= 1 / 2 as is_undecided,
         case when reason is null and yy > 1e-9 * point_count then yy end as spread
-    from judged
+    from margins
 )
 
 select

@@ -182,3 +182,48 @@ def test_compact_gives_space_back_and_keeps_everything(empty_database, tmp_path)
 def test_compact_refuses_while_another_connection_could_write_to_the_old_file(db, db_path):
     with Database(db_path), pytest.raises(DatabaseError, match="open twice"):
         db.compact()
+
+
+def test_relabel_corrects_labels_and_keeps_all_that_was_computed(cli, family, db_path):
+    orders = cli("sql", "from orders").out
+    printed = cli("relabel", "g", "--name", "malta", "--country", "mlt", "--label", "Malta, 2024")
+    assert "mlt (MT)" in printed.out
+    assert cli("sql", "from orders").out == orders
+    with Database(db_path) as db:
+        labels = [(graph.name, graph.country, graph.label) for graph in db.list()]
+        assert labels == [("malta", "mlt", "Malta, 2024"), ("child", None, "child")]
+        assert db.sql("from fit_scaling('graph')").label.tolist() == ["Malta, 2024", "child"]
+        assert db.verify() == []
+        cleared = db.relabel("malta", country="", label="")
+        assert (cleared.country, cleared.label) == (None, "malta")
+
+
+def test_a_new_country_passes_to_the_derived_graphs_that_had_the_old_one(db):
+    parent = store(db, grid_network(3), "g", country="LU")
+    store(db, grid_network(2), "same", parent=parent, country="Luxembourg")
+    store(db, grid_network(2), "own", parent=parent, country="BE")
+    db.relabel("g", country="MT")
+    assert [graph.country for graph in db.list()] == ["MT", "MT", "BE"]
+
+
+def test_a_renamed_graph_stays_the_result_of_its_study(db, tmp_path):
+    study = tmp_path / "study.toml"
+    study.write_text('[[inputs]]\ngenerate = "grid"\nnodes = 9\nname = "g"\n')
+    db.study(study, out=tmp_path)
+    db.relabel("g", name="h")
+    assert db.verify() == []
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ((), "Say what to change"),
+        (("--name", "child"), "exists already"),
+        (("--name", " "), "printable"),
+        (("--name", "new", "--label", "a\nb"), "printable"),
+    ],
+)
+def test_a_refused_relabel_changes_nothing(cli, family, flags, message):
+    before = cli("sql", "from graphs").out
+    assert message in cli("relabel", "g", *flags, status=1).err
+    assert cli("sql", "from graphs").out == before
