@@ -1,6 +1,5 @@
 """Printing: data goes to stdout, messages and progress to stderr. No text is read as markup."""
 
-import itertools
 import logging
 import math
 import numbers
@@ -17,6 +16,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 from ..algorithms import arrays
+from ..graphdb.publishing.folding import Column, Page, Panel
 from ..graphdb.publishing.table_files import write_rows
 from ..graphdb.storage.queries import Table
 from .options import as_flags
@@ -24,10 +24,18 @@ from .options import as_flags
 if TYPE_CHECKING:
     import pandas as pd
 
-out = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
-err = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
+
+def _console(stderr: bool) -> Console:
+    """A terminal gets lines that end between words; a pipe gets them whole."""
+    console = Console(markup=False, highlight=False, emoji=False, stderr=stderr)
+    console.soft_wrap = not console.file.isatty()
+    return console
+
+
+out, err = _console(stderr=False), _console(stderr=True)
 
 _TABLE_ROWS = 1000
+_GAP = 2
 _SECONDS_BETWEEN_LINES = 5.0
 _bars = Progress(
     TextColumn("{task.description}", markup=False),
@@ -93,17 +101,63 @@ def _line_printer(title: str) -> arrays.Progress:
 def print_table(
     columns: Sequence[str], rows: Iterable[Sequence[Any]], title: str | None = None
 ) -> None:
-    """Print rows in full: a table that is too wide runs over rather than lose a digit."""
+    """Print rows in full. On a terminal that is too narrow they are folded; no digit is lost."""
     rows = list(rows)
-    texts = [[cell_text(value) for value in row] for row in [columns, *rows]]
-    widths = [max(map(_width, column)) for column in zip(*texts, strict=True)]
-    numeric = [any(_is_number(row[index]) for row in rows) for index in range(len(columns))]
-    header, *body = (_row_text(row, widths, numeric) for row in texts)
+    values = list(zip(*rows, strict=True)) or [()] * len(columns)
+    table = [
+        Column(name, cell_text(name), list(map(cell_text, cells)), any(map(_is_number, cells)))
+        for name, cells in zip(columns, values, strict=True)
+    ]
+    natural = [max(map(_width, [column.header, *column.cells])) for column in table]
+    page, panels = _page(), [Panel(enumerate(natural))]
+    if sum(natural) + _GAP * (len(natural) - 1) > page.width:
+        panels = page.panels(table)
     if title:
         out.print(_printable(title), style="bold")
-    out.print(header, style="bold")
+    if len(panels) > 1 and len(rows) == 1:
+        _print_fields([(column.header, column.cells[0] or "") for column in table])
+        return
+    for panel in panels:
+        if len(panels) > 1:
+            number = panels.index(panel) + 1
+            note = f"Part {number} of {len(panels)}, folded to fit the window"
+            out.print("\n" * (number > 1) + note, style="dim")
+        _print_panel(page, [(table[place], int(width)) for place, width in panel.items()])
+
+
+def _page() -> Page:
+    return Page(math.inf if out.soft_wrap else out.width, _GAP, cell_len)
+
+
+def _print_panel(page: Page, panel: list[tuple[Column, int]]) -> None:
+    def lines(texts: Sequence[Any], is_header: bool) -> Iterator[str]:
+        cells = [
+            page.lines(text, width) if _width(text) > width else text.split("\n")
+            for text, (_, width) in zip(texts, panel, strict=True)
+        ]
+        height = max(map(len, cells))
+        blanks = [[""] * (height - len(cell)) for cell in cells]
+        filled = map(list.__add__, *((blanks, cells) if is_header else (cells, blanks)))
+        for line in zip(*filled, strict=True):
+            yield (" " * _GAP).join(map(_padded, line, panel)).rstrip()
+
     rule = "-" if out.options.ascii_only else "─"
-    out.out("\n".join(["  ".join(rule * width for width in widths), *body]), highlight=False)
+    rows = zip(*(column.cells for column, _ in panel), strict=True)
+    body = [line for row in rows for line in lines(row, False)]
+    out.out("\n".join(lines([column.header for column, _ in panel], True)), style="bold")
+    out.out("\n".join([(" " * _GAP).join(rule * width for _, width in panel), *body]))
+
+
+def _padded(text: str, place: tuple[Column, int]) -> str:
+    space = " " * (place[1] - cell_len(text))
+    return space + text if place[0].numeric else text + space
+
+
+def _print_fields(fields: list[tuple[str, str]]) -> None:
+    page, width = _page(), max((cell_len(name) for name, _ in fields), default=0) + _GAP
+    for name, text in fields:
+        lines = [text] if out.soft_wrap else page.lines(text, max(page.width - width, 24))
+        out.out(name + " " * (width - cell_len(name)) + f"\n{' ' * width}".join(lines))
 
 
 def print_batches(batches: Iterator[Table], format: Format) -> None:
@@ -118,10 +172,7 @@ def print_batches(batches: Iterator[Table], format: Format) -> None:
 
 def print_facts(facts: Mapping[str, Any]) -> None:
     """Print a name and a value on each line, and leave out what has no value."""
-    width = max(map(len, facts))
-    for name, value in facts.items():
-        if value is not None and value != "":
-            out.print(f"{name:{width}}  {cell_text(value)}")
+    _print_fields([(name, cell_text(v)) for name, v in facts.items() if v is not None and v != ""])
 
 
 def print_frame(frame: "pd.DataFrame", title: str | None = None) -> None:
@@ -140,17 +191,8 @@ def cell_text(value: Any) -> str:
     return _printable(str(value))
 
 
-def _width(cell: str) -> int:
-    return max(map(cell_len, cell.split("\n")))
-
-
-def _row_text(cells: list[str], widths: list[int], numeric: list[bool]) -> str:
-    def padded(text: str, width: int, right: bool) -> str:
-        space = " " * (width - cell_len(text))
-        return space + text if right else text + space
-
-    lines = itertools.zip_longest(*(cell.split("\n") for cell in cells), fillvalue="")
-    return "\n".join("  ".join(map(padded, line, widths, numeric)).rstrip() for line in lines)
+def _width(cell: str | None) -> int:
+    return max(map(cell_len, (cell or "").split("\n")))
 
 
 def _is_number(value: Any) -> bool:
