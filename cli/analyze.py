@@ -14,7 +14,9 @@ from .app import DbOption, app, writing
 from .ingest import with_read_options
 from .options import with_options
 from .order import print_quality
-from .terminal import out, print_frame
+from .terminal import is_window, out, print_frame
+
+_TOP_LEVELS = 4  # With these the results fit a window of 24 lines.
 
 
 @app.command()
@@ -60,17 +62,11 @@ def analyze(
     roadsep analyze andorra.osm.pbf malta.osm.pbf --preset strong
     """
     with writing(db) as database:
-        orders = database.analyze(files, **options)
-        _print_results(database, orders)
-        fits = database.sql(sql.query("orders/fits"), [[order.order_id for order in orders]])
-        names = shlex.join(fits["graph"])
-        out.print(
-            "\nThis exponent depends on the order's cuts and on the file's shape points.\n"
-            f"For one to publish, with proven bounds, run: roadsep survey {names}"
-        )
+        _print_results(database, database.analyze(files, **options), advise=True)
 
 
-def _print_results(database: Database, orders: list[OrderRecord]) -> None:
+def _print_results(database: Database, orders: list[OrderRecord], advise: bool = False) -> None:
+    """The findings come last, where the eye lands."""
     print_quality(database, orders)
     fits = database.sql(sql.query("orders/fits"), [[order.order_id for order in orders]])
     rows = fits.astype(object).where(fits.notna(), None).to_dict("records")
@@ -78,9 +74,17 @@ def _print_results(database: Database, orders: list[OrderRecord]) -> None:
         levels = database.sql(sql.query("orders/levels"), [fit["order_id"]])
         if len(levels):
             out.print()
-            print_frame(levels, f"Separators of {fit['graph']} by level")
+            shown = levels.head(_TOP_LEVELS) if is_window() else levels
+            print_frame(shown, f"Separators of {fit['graph']} by level")
+            if len(shown) < len(levels):
+                out.print(f"The view scaling_by_level has all {len(levels)} levels.", style="dim")
+    if advise:
+        out.print(
+            "\nThe exponent below depends on the order's cuts and on the file's shape points.\n"
+            f"For one to publish, with proven bounds: roadsep survey {shlex.join(fits['graph'])}"
+        )
     for fit in rows:
-        out.print(f"\n{fit['graph']}: {_fit_text(fit)}")
+        out.print(f"\n{fit['graph']}: {_fit_text(fit)}", style="bold")
 
 
 def _fit_text(fit: dict[Any, Any]) -> str:

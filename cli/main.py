@@ -1,6 +1,7 @@
 """The `roadsep` program: gathers the commands, and turns errors into one message."""
 
 import io
+import itertools
 import logging
 import os
 import sys
@@ -12,20 +13,20 @@ from typer.core import TyperCommand
 
 from ..graphdb import RoadsepError
 from ..graphdb.storage.store import roadsep_version
-from .app import app, export
+from .app import SECTIONS, app, export
+from .completion import add_completions
 from .interrupt import exit_interrupted, watch_for_interrupt
 from .options import Command, as_flags
 from .terminal import MessageHandler, err
 
-# Each module adds its commands to `app` when imported; this is their order in the help.
-_MODULES = (
-    "analyze survey ingest graphs planarize order separate route catalog export publish study"
-)
-_modules = [import_module(f".{name}", __package__).__name__ for name in _MODULES.split()]
+# Each module adds its commands to `app` when imported.
+_names = itertools.chain(*SECTIONS.values())
+_modules = [import_module(f".{name}", __package__).__name__ for name in _names]
 app.registered_commands.sort(key=lambda command: _modules.index(command.callback.__module__))
 for _command in (*app.registered_commands, *export.registered_commands):
     _own = [_command.cls] if _command.cls not in (None, TyperCommand) else []
     _command.cls = type("Command", (*_own, Command), {})
+add_completions(app)
 
 _INTERRUPTED = 130
 

@@ -86,6 +86,7 @@ def declared(option: Option, *, metavar: str | None = None) -> Any:
     text = as_flags(about.help) + (f" One of {', '.join(choices)}." if choices else "")
     info = typer.Option(_flag(option.name), help=text, metavar=metavar)
     info.min, info.max = about.least, about.most
+    info.autocompletion = (lambda: list(choices)) if choices else None
     return Annotated[_typed_as(option), info]
 
 

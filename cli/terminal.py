@@ -125,8 +125,13 @@ def print_table(
         _print_panel(page, [(table[place], int(width)) for place, width in panel.items()])
 
 
+def is_window() -> bool:
+    """Whether a person reads the output, in a terminal."""
+    return not out.soft_wrap
+
+
 def _page() -> Page:
-    return Page(math.inf if out.soft_wrap else out.width, _GAP, cell_len)
+    return Page(out.width if is_window() else math.inf, _GAP, cell_len)
 
 
 def _print_panel(page: Page, panel: list[tuple[Column, int]]) -> None:
@@ -156,7 +161,7 @@ def _padded(text: str, place: tuple[Column, int]) -> str:
 def _print_fields(fields: list[tuple[str, str]]) -> None:
     page, width = _page(), max((cell_len(name) for name, _ in fields), default=0) + _GAP
     for name, text in fields:
-        lines = [text] if out.soft_wrap else page.lines(text, max(page.width - width, 24))
+        lines = page.lines(text, max(page.width - width, 24)) if is_window() else [text]
         out.out(name + " " * (width - cell_len(name)) + f"\n{' ' * width}".join(lines))
 
 

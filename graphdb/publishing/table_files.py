@@ -14,6 +14,7 @@ import duckdb
 from ... import sql
 from ...algorithms.errors import DatabaseError, RoadsepError
 from ..storage.queries import Table, quoted
+from ..storage.records import all_graphs
 from ..storage.store import Store
 from .latex import latex_table, pgfplots_header, pgfplots_lines
 from .options import TableOptions, listed
@@ -71,22 +72,24 @@ def write_table(store: Store, query: str, path: Path, format: str, options: Tabl
         # The user's aliases stand in the query; a pivot's headers are data, and do not.
         aliases = {name: name for name in table.columns if quoted(name) in query}
         options = replace(options, headers={**aliases, **(options.headers or {})})
-    text = _TYPESETTERS[format](with_names(store, table) if is_view else table, options, is_view)
+    text = _TYPESETTERS[format](with_labels(store, table) if is_view else table, options, is_view)
     path.write_text(text, "utf-8", newline="")
     return len(table.rows)
 
 
-def with_names(store: Store, table: Table) -> Table:
-    """A view's rows, with a name for each graph that it gives only by id."""
-    names = dict(store.rows("select graph_id, name from graphs"))
+def with_labels(store: Store, table: Table) -> Table:
+    """A view's rows, with display labels in place of the names and ids of graphs."""
+    graphs = all_graphs(store)
+    labels = {key: graph.label for graph in graphs for key in (graph.graph_id, graph.name)}
     columns, types, rows = list(table.columns), list(table.types), [list(r) for r in table.rows]
     for place, column in enumerate(table.columns):
         stem = column.removesuffix("_id")
-        if column == "ancestors" or (stem.endswith("graph") and stem not in table.columns):
+        is_graph = stem.endswith("graph") and (stem == column or stem not in table.columns)
+        if is_graph or column in ("ancestors", "graphs", "network"):
             columns[place], types[place] = stem, "VARCHAR"
             for row in rows:
-                ids = row[place] if isinstance(row[place], list) else [row[place]]
-                row[place] = ", ".join(names[id] for id in ids if id in names) or None
+                keys = row[place] if isinstance(row[place], list) else [row[place]]
+                row[place] = ", ".join(str(labels.get(key, key)) for key in keys if key) or None
     return Table(columns, types, [*rows])
 
 

@@ -4,16 +4,13 @@ import csv
 import datetime
 import json
 import math
-import re
 from collections.abc import Iterable
 from decimal import Decimal
 from types import SimpleNamespace
 from typing import Any
 
+from ..formats.formulas import guarded
 from ..storage.queries import Row, Table
-
-_FORMULA_START = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
-_PLAIN_NUMBER = re.compile(r"-([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 
 
 def csv_lines(rows: Iterable[Row]) -> str:
@@ -60,12 +57,7 @@ def value_text(value: Any) -> str:
 
 
 def _csv_cell(value: Any) -> Any:
-    if value is None or type(value) in (int, float):
-        return value
-    text = value_text(value)
-    if _FORMULA_START.match(text) and not _PLAIN_NUMBER.fullmatch(text):
-        return f"'{text}"
-    return text
+    return value if value is None or type(value) in (int, float) else guarded(value_text(value))
 
 
 def _parsed(text: str | None) -> Any:

@@ -1,5 +1,6 @@
 """Tables for people: rounded cells, readable headers and notes, and their Markdown and HTML."""
 
+import decimal
 import html
 import math
 import re
@@ -24,6 +25,7 @@ _OWN_IDS = {"source_id", "tail_id", "head_id"}  # They come from the user's file
 _RANGES = {
     "smallest": ("largest", "Piece sizes"),
     "fewest_nodes": ("most_nodes", "Nodes"),
+    "to_optimum_min": ("to_optimum_max", "Size / optimum"),
     "exponent_min": ("exponent_max", "Exponents within the bounds"),
 }
 _MARKDOWN_SIGNS = re.compile(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])")
@@ -74,6 +76,16 @@ def column_texts(name: str, values: Sequence[Any], digits: int) -> list[str | No
     """The numbers in one format, so that their points line up. None stays None."""
     layout = _layout(name.lower(), values, digits)
     return [None if value is None else _number_text(value, layout) for value in values]
+
+
+def outward(low: float, high: float, layout: str) -> list[str]:
+    """The ends of a range, rounded so that it still holds, or one text if they are equal."""
+    if low == high:
+        return [_number_text(low, layout)]
+    with decimal.localcontext(rounding=decimal.ROUND_FLOOR):
+        start = format(decimal.Decimal(repr(low)), layout)
+    with decimal.localcontext(rounding=decimal.ROUND_CEILING):
+        return [start, format(decimal.Decimal(repr(high)), layout)]
 
 
 def single_line(text: str) -> str:
@@ -143,9 +155,9 @@ def _joined(columns: list[Column], values: dict[str, Sequence[Any]], digits: int
             joined[stem] = Column(stem, f"{header(stem)} [95% interval]", cells, True)
             del joined[name], joined[f"{stem}_high"]
         elif name in _RANGES and (end := _RANGES[name][0]) in joined:
-            texts = column_texts(name, [*values[name], *values[end]], digits)
-            ends = zip(texts[:count], texts[count:], strict=True)
-            cells = [low and high and f"{low}–{high}" for low, high in ends]
+            layout = _layout(name, [*values[name], *values[end]], digits)
+            ends = zip(values[name], values[end], strict=True)
+            cells = [None if None in pair else "–".join(outward(*pair, layout)) for pair in ends]
             joined[name] = Column(name, _RANGES[name][1], cells, True)
             del joined[end]
     return list(joined.values())

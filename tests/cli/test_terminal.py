@@ -73,7 +73,7 @@ def test_the_help_has_every_command_under_one_heading(cli):
     ("line", "offers"),
     [
         ("show to", ["town", "town-planar"]),
-        ("export order town x --order ", ["flow", "metis"]),
+        ("export order town x --order ", ["flow-fast", "metis"]),
         ("export order grid x --order ", []),
         ("plot scaling x.pdf --graph gr", ["grid"]),
         ("export table scaling_by_co", ["scaling_by_country"]),
