@@ -40,7 +40,10 @@ select
     case when widest_gap > 0 then format(
         'some diameters may be up to {:.1f}% larger than fitted; more sweeps close the gap',
         100 * widest_gap
-    ) end as caveat
+    ) end as caveat,
+    exponent_se,
+    log2_coefficient_se,
+    covariance
 from fits
 left join exactness using (series);
 

@@ -8,7 +8,7 @@ select
     orders.order_id,
     orders.name as order_name,
     orders.method,
-    diameter.* exclude (series, reason, caveat),
+    diameter.* exclude (series, reason, caveat, exponent_se, log2_coefficient_se, covariance),
     separator.exponent as separator_exponent,
     diameter.reason,
     diameter.caveat
