@@ -1,6 +1,5 @@
 """Proven separators: `survey` and `certify`."""
 
-import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,6 +8,7 @@ import typer
 from .. import sql
 from ..graphdb import Database
 from ..graphdb.bounds.options import CertifyOptions, SurveyOptions
+from ..graphdb.publishing.typeset import outward
 from .app import DbOption, GraphArgument, app, writing
 from .ingest import with_read_options
 from .options import with_options
@@ -129,8 +129,4 @@ def _fit_lines(row: Row) -> Iterator[str]:
 
 def _span(low: float, high: float, digits: int) -> str:
     """Rounded outwards, so that what is printed still holds."""
-    if low == high:
-        return f"{low:.{digits}f}"
-    scale = 10**digits
-    ends = math.floor(low * scale) / scale, math.ceil(high * scale) / scale
-    return " to ".join(f"{end:.{digits}f}" for end in ends)
+    return " to ".join(outward(low, high, f".{digits}f"))

@@ -13,6 +13,7 @@ from ..operation import Resources
 from ..orders.stopwatch import clock
 
 _PARTS_PER_SLOT = 4
+_LEVELS_PER_ROUND = 2
 
 
 class Bounded(NamedTuple):
@@ -27,7 +28,7 @@ class Certifying(NamedTuple):
     """The computation of the bounds of the `chosen` pieces, which ascend.
 
     `piece` is by node and `subgraph_size` by piece, as in a `Hierarchy`. `how` holds the balance,
-    the preset and the seed.
+    the preset and the seed. `is_last` is false if other pieces wait for a later round.
     """
 
     graph: Graph
@@ -37,11 +38,12 @@ class Certifying(NamedTuple):
     subgraph_size: Ints
     chosen: Ints
     how: dict[str, Any]
+    is_last: bool = True
 
     def __call__(self, resources: Resources) -> Bounded:
         batches = list(self.batches(resources))
         pieces = [bounds for batch in batches for bounds in batch.pieces]
-        return Bounded(pieces, sum(batch.seconds for batch in batches), finished=True)
+        return Bounded(pieces, sum(batch.seconds for batch in batches), self.is_last)
 
     def batches(self, resources: Resources) -> Generator[Bounded, None, None]:
         """The results as they come, so that they can be stored before the rest is done."""
@@ -54,7 +56,14 @@ class Certifying(NamedTuple):
                 ):
                     seconds, started = clock() - started, clock()
                     yield Bounded(pieces, seconds, finished=False)
-        yield Bounded([], 0.0, finished=True)
+        yield Bounded([], 0.0, self.is_last)
+
+    def first_round(self) -> "Certifying":
+        """The smallest pieces only. Those of a round take about equally long, so few wait."""
+        by_size = self.chosen[np.argsort(self.subgraph_size[self.chosen], kind="stable")]
+        work = np.cumsum(self.subgraph_size[by_size], dtype=np.int64)
+        taken = by_size[work <= _LEVELS_PER_ROUND * self.graph.node_count]
+        return self._replace(chosen=np.sort(taken), is_last=len(taken) == len(by_size))
 
     def spread(self, run: Callable[..., list[Any]], slots: int, threads: int) -> Bounded:
         """The same bounds, from parts of about equal work that `run` has `slots` do."""
@@ -72,7 +81,7 @@ class Certifying(NamedTuple):
                 among[by_piece[begin : begin + size]] = True
             calls.append(partial(_bound_part, self._part(group, among), np.flatnonzero(among)))
         pieces = [bounds for part in run(calls) for bounds in part]
-        return Bounded(pieces, clock() - started, finished=True)
+        return Bounded(pieces, clock() - started, self.is_last)
 
     def _part(self, chosen: Ints, among: Flags) -> "Certifying":
         """Pieces keep their numbers and nodes their sequence, and so the results stay the same."""

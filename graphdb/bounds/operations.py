@@ -44,10 +44,13 @@ class Certify(Operation["Bounded", int]):
         old = self._stored(store)
         if old is None or not old["finished"] or old["min_size"] > self.options.min_size:
             return None
-        if self.options.balance not in (None, old["balance_limit"]):
-            return None
-        pending = replace(self, replace=False)._pending(store)[1]
-        return None if len(pending) else old["certification_id"]
+        is_open = self.replace or self.conflicts(store) or len(self._pending(store)[1])
+        return None if is_open else old["certification_id"]
+
+    def conflicts(self, store: Store) -> bool:
+        """Whether the order has bounds for another balance."""
+        old = self._stored(store)
+        return old is not None and self.options.balance not in (None, old["balance_limit"])
 
     def check(self, store: Store) -> None:
         store.check_writable()
@@ -105,7 +108,7 @@ class Certify(Operation["Bounded", int]):
         return stored
 
     def reuse_or_run(self, store: Store, threads: int | None) -> int:
-        if self.replace or (found := self.find(store)) is None:
+        if (found := self.find(store)) is None:
             return self.run(store, threads)
         log.info("Reusing the bounds of the order '%s' of '%s'.", self.order.name, self.graph.name)
         return found
@@ -118,7 +121,7 @@ class Certify(Operation["Bounded", int]):
         old, wanted = None if self.replace else self._stored(store), self.options.balance
         if old is None:
             return wanted or self.order.balance_limit or TWO_THIRDS
-        if wanted not in (None, old["balance_limit"]):
+        if self.conflicts(store):
             raise DatabaseError(
                 f"The order '{self.order.name}' has bounds for the balance {old['balance_limit']}, "
                 f"not {wanted}. Leave `balance` out, or pass `replace=True` to drop them."

@@ -88,12 +88,23 @@ class Runner:
     def _finish_oldest(self) -> None:
         task, result = self._window.popleft()
         error = result.exception()
-        if error is None:
+        if error is None and task.is_partial(result.result()):
+            self._resume(task, result.result())
+        elif error is None:
             self._store(task, "computed", lambda: task.save(self._session, result.result()))
         elif isinstance(error, WorkersError | KeyboardInterrupt):
             raise error
         else:
             self._conclude(task, failure(error))
+
+    def _resume(self, task: Task, part: Any) -> None:
+        """Keep a part of a long task's result, so that a kill does not lose it, and go on."""
+        try:
+            with self._session.store.transaction():
+                task.save(self._session, part)
+        except Exception as error:
+            return self._conclude(task, failure(error))
+        self._start(task)
 
     def _store(self, task: Task, status: str, write: Callable[[], Made]) -> None:
         try:

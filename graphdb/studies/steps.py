@@ -4,7 +4,7 @@ A step says what it takes and makes, whose options are its keys, and which opera
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
@@ -215,13 +215,20 @@ class SeparateStep(Step[SeparateOptions]):
 
 
 class CertifyStep(Step[CertifyOptions]):
-    """The pieces of a large graph are spread over all workers."""
+    """The pieces of a large graph are spread over all workers, and stored round by round."""
 
     run, keys, takes, has_grid = "certify", CertifyOptions, "order", False
 
     def operation(self, session: Session) -> Certify:
-        order = self.source_order(session)
-        return Certify(self.source.graph, order, self.setting, session.replace)
+        work = Certify(self.source.graph, self.source_order(session), self.setting)
+        return replace(work, replace=session.replace and work.conflicts(session.store))
+
+    def load(self, session: Session) -> Any:
+        computation = self.operation(session).load(session.store)
+        return computation.first_round() if self.runs_alone(session) else computation
+
+    def is_partial(self, result: Any) -> bool:
+        return not result.finished
 
     def runs_alone(self, session: Session) -> bool:
         return self.node_count() > session.split_above

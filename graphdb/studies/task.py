@@ -112,6 +112,10 @@ class Task(ABC):
             operation = replace(operation, name=name)
         return self.listed(operation.save(session.store, result))
 
+    def is_partial(self, result: Any) -> bool:
+        """Whether the task is loaded again once this result is saved. It must run alone."""
+        return False
+
     def new_name(self, session: Session) -> str | None:
         """The name for a new result, if it has one. Other content may hold the planned name."""
         return _graph_name(session, self.graph) if self.makes == "graph" else None

@@ -10,7 +10,8 @@ select studies.name, position, run, status, graph, options, case run
     when 'carry' then json_merge_patch(
         carries.parameters,
         json_object('graph_id', case when carries.order_id = orders.order_id then orders.graph_id end))
-    when 'measure-pieces' then json_object('graph_id', orders.graph_id)
+    when 'measure-pieces' then json_object('graph_id', case
+        when orders.order_id in (select order_id from piece_measurements) then orders.graph_id end)
     -- Later runs add to a certification, so of the options only its balance must still hold.
     when 'certify' then json_merge_patch(options, json_object(
         'balance', certified.balance_limit,

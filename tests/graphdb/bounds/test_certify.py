@@ -24,6 +24,11 @@ from support import grid_network, random_network, store
 
 QUICK = {"preset": "fast", "threads": 1}
 
+STUDY = """
+inputs = [{ generate = "thinned-grid", nodes = 300, name = "g" }]
+steps = [{ run = "order" }, { run = "certify", preset = "fast", min_size = 16 }]
+"""
+
 KILLED_IN_THE_THIRD_BATCH = """
 import os, signal, sys
 from roadsep.graphdb import Database
@@ -195,22 +200,36 @@ def test_parts_that_travel_give_the_bounds_of_the_whole(ordered):
 
 
 def test_a_study_certifies_and_reuses_and_its_record_follows_the_bounds(db, tmp_path):
-    text = """
-    inputs = [{ generate = "thinned-grid", nodes = 300, name = "g" }]
-    steps = [{ run = "order" }, { run = "certify", preset = "fast", min_size = 64 }]
-    """
-    path = write_study(tmp_path, text)
+    path = write_study(tmp_path, STUDY)
     assert statuses(db.study(path, threads=1)) == {"computed": 3}
-    db.certify("g", min_size=32, threads=1)
+    db.certify("g", min_size=8, threads=1)
     assert statuses(db.study(path, threads=1)) == {"reused": 3}
     assert db.sql("from study_artifacts").certification_id.dropna().tolist() == [1]
-    db.certify("g", min_size=32, seed=1, threads=1)
     assert db.verify() == []
     db.sql("update study_tasks set certification_id = null")
     assert "not its own" in db.verify()[0]
     db.study(path, threads=1)
     db.certify("g", balance=0.7, replace=True, **QUICK)
     assert len(db.sql("from study_tasks")) == 2 and db.verify() == []
+
+
+def test_a_study_keeps_the_finished_rounds_of_a_large_graph(db, tmp_path, asked, monkeypatch):
+    path, original = write_study(tmp_path, STUDY), compute.bound_pieces
+
+    def failing(*arguments, **how):
+        if len(asked) == 1:
+            raise MemoryError
+        return original(*arguments, **how)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(compute, "bound_pieces", failing)
+        assert statuses(db.study(path, threads=1, split_above=100))["failed"] == 1
+    assert bounds_of(db).separator_id.tolist() == asked[0]
+    assert statuses(db.study(path, threads=1, split_above=100)) == {"reused": 2, "computed": 1}
+    assert sorted(np.concatenate(asked)) == bounds_of(db).separator_id.tolist()
+    with Database(":memory:") as whole:
+        whole.study(path, threads=1)
+        assert snapshot(db) == snapshot(whole)
 
 
 def test_the_bounds_go_with_their_order(ordered):

@@ -16,6 +16,14 @@ distributed = pytest.importorskip("distributed")
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 ONE_GRAPH = "inputs = [{ generate = 'square', nodes = 9 }]"
+SURVEYS = """
+inputs = [{ generate = "thinned-grid", nodes = [400, 1200] }]
+steps = [
+    { run = "extract", largest_component = true, junctions = true },
+    { run = "order", method = "minimum", preset = "fast" },
+    { run = "certify", preset = "fast", min_size = 32 },
+]
+"""
 
 # A worker notes each piece of a large graph. If it can take the file `poison`, it dies mid-order.
 PRELOAD = """
@@ -95,6 +103,18 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_rows(cluster, db, tmp_pat
     assert snapshot(db) == expected
     assert {worker.poll() for worker in workers} == {None, -9}
     assert len((cluster.folder / "pieces").read_text().split()) > 2
+
+
+def test_a_survey_on_a_cluster_gives_the_local_rows(cluster, db, tmp_path):
+    path = write_study(tmp_path, SURVEYS)
+    if not cluster.client.nthreads():
+        cluster.worker("surveyor")
+    frame = db.study(path, scheduler=cluster.address, split_above=400)
+    assert statuses(frame) == {"computed": 8}, frame["error"].dropna().tolist()
+    with Database(":memory:") as local:
+        local.study(path)
+        assert snapshot(db) == snapshot(local)
+    assert len(db.sql("from surveys")) == 2 and db.verify() == []
 
 
 def test_a_worker_of_another_version_is_refused_by_name(cluster, db, tmp_path):
