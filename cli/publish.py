@@ -1,4 +1,4 @@
-"""The commands that lead to a paper: measure, export table, plot and report."""
+"""The commands that lead to a paper: export table and pieces, plot and report."""
 
 from pathlib import Path
 from typing import Annotated, Any, cast
@@ -6,34 +6,11 @@ from typing import Annotated, Any, cast
 import typer
 
 from ..graphdb import Database
-from ..graphdb.properties.options import MeasureOptions
 from ..graphdb.publishing.options import KINDS, Kind, PlotOptions, TableOptions
-from .app import DbOption, app, export, reading, writing
+from .app import DbOption, GraphArgument, app, export, reading
 from .options import with_options
+from .terminal import err
 from .terminal import out as stdout
-from .terminal import print_frame
-
-
-@app.command()
-@with_options(MeasureOptions)
-def measure(
-    graphs: Annotated[
-        list[str] | None, typer.Argument(metavar="[GRAPH]...", help="Default: all.")
-    ] = None,
-    *,
-    db: DbOption = None,
-    **options: Any,
-) -> None:
-    """Store and print components, meshedness and hop diameter.
-
-    The diameter is a lower bound unless diameter_is_exact; more sweeps close the gap.
-
-    \b
-    Example:
-      roadsep measure NY --sweeps 100
-    """
-    with writing(db) as database:
-        print_frame(database.measure(graphs, **options).drop(columns=["graph_id", "country"]))
 
 
 @export.command()
@@ -74,6 +51,26 @@ def table(
         database.export_table(view_or_query, out, columns=kept, headers=own, **options)
 
 
+@export.command()
+@with_options(Database.export_pieces)
+def pieces(
+    graph: GraphArgument,
+    out: Annotated[Path, typer.Argument(metavar="OUT", help="A .geojson file.")],
+    *,
+    db: DbOption = None,
+    **options: Any,
+) -> None:
+    """Write an order's pieces as GeoJSON polygons, for QGIS and geopandas.
+
+    \b
+    Example:
+      roadsep export pieces malta pieces.geojson --levels 5
+    """
+    with reading(db) as database:
+        count = database.export_pieces(graph, out, **options)
+    err.print(f"Wrote {count:,} polygon{'s' * (count != 1)} to {out}.")
+
+
 @app.command()
 @with_options(Database.plot, PlotOptions)
 def plot(
@@ -87,13 +84,14 @@ def plot(
 
     \b
     Kinds:
-      scaling     binned separator against subgraph size, log-log, with the fit
+      scaling     separator against piece size, log-log, with the fit and the bounds
       sizes       every separator on linear axes
       countries   the scaling and exponent of each country
       methods     the same for each method on a graph
       planarity   the same for original and planarized graphs
       levels      separator sizes by recursion level
-      map         the network with its top separator levels
+      diameters   the pieces' hop diameters beside their separators
+      map         the top separators, the pieces of a level, or one piece
       separation  a map of one separation, with the nodes added by carry
       pareto      separator size against balance
       boxes       box plots of the runs of separate
@@ -102,7 +100,9 @@ def plot(
     \b
     Examples:
       roadsep plot scaling scaling.pdf --graph NY
+      roadsep plot scaling presets.pdf --graph NY --order flow --order flow-strong
       roadsep plot map map.png --graph NY --levels 5
+      roadsep plot map piece.png --graph NY --piece 17
     """
     with reading(db) as database:
         caption = database.plot(cast(Kind, kind), out, **options)
@@ -117,7 +117,7 @@ def report(
     db: DbOption = None,
     **options: Any,
 ) -> None:
-    """Write one offline page with each network's map, fit and levels.
+    """Write one offline page with the finding, and a map of each hierarchy to explore.
 
     It compares countries, and gives the SQL of each table and the command of each figure.
 

@@ -1,8 +1,10 @@
-"""Tables, figures and the report."""
+"""Tables, figures, pieces and the report."""
 
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 from ..files import StrPath
+from ..network import Network
 from ..options import takes
 from ..publishing import outputs
 from ..publishing.options import (
@@ -10,13 +12,17 @@ from ..publishing.options import (
     Estimator,
     Graphs,
     Kind,
+    Orders,
     PlotOptions,
     Quantity,
     TableFormat,
     TableOptions,
 )
-from ..storage.records import OrderRef
+from ..storage.records import GraphRef, OrderRef, find_graph, find_order
 from .base import Methods
+
+if TYPE_CHECKING:
+    from ..publishing.canvas import Drawing
 
 
 class PublishingMethods(Methods):
@@ -50,7 +56,7 @@ class PublishingMethods(Methods):
         *,
         graphs: Graphs = None,
         width: float = PlotOptions.width,
-        order: OrderRef | None = None,
+        order: Orders = None,
         estimator: Estimator = PlotOptions.estimator,
         min_size: int = PlotOptions.min_size,
         max_size: int = PlotOptions.max_size,
@@ -64,28 +70,87 @@ class PublishingMethods(Methods):
         algorithms: str | Sequence[str] | None = None,
         criterion: str | None = None,
         variant: str | None = None,
+        color_level: int | None = None,
+        piece: int | None = None,
+        exponents_only: bool = False,
         replace: bool = False,
     ) -> str:
         """Draw a figure into a .pdf, .svg or .png file, and return a caption for it.
 
         Args:
-            kind: scaling, sizes, countries, methods, planarity, levels, map, separation, pareto,
-                boxes or phases.
+            kind: scaling, sizes, countries, methods, planarity, levels, diameters, map,
+                separation, pareto, boxes or phases.
         """
         return outputs.plot(self._store, kind, out, PlotOptions.among(locals()), replace=replace)
+
+    @takes(PlotOptions)
+    def figure(self, kind: Kind, *, graphs: Graphs = None, **options: Any) -> "Drawing":
+        """A figure of `plot` as a matplotlib `Figure`, to restyle and save; it has a `caption`.
+
+        Args:
+            kind: As for `plot`.
+        """
+        chosen = PlotOptions.of(graphs=graphs, **options)
+        chosen.check(kind)
+        from ..publishing.figures import draw_figure
+
+        return draw_figure(self._store, kind, chosen)
+
+    def piece(
+        self, graph: GraphRef, separator_id: int, *, order: OrderRef | None = None
+    ) -> Network:
+        """One piece of a hierarchy, separator included, with its nodes' ids, positions and weights.
+
+        Args:
+            separator_id: The piece, as in `separators` or `scaling_outliers`.
+            order: The order that it is a piece of. Default: the graph's newest.
+        """
+        from ..publishing.pieces import piece_network
+
+        record = find_graph(self._store, graph)
+        chosen = find_order(self._store, record, order)
+        return piece_network(self._store, record, chosen, separator_id)
+
+    def export_pieces(
+        self,
+        graph: GraphRef,
+        out: StrPath,
+        *,
+        order: OrderRef | None = None,
+        levels: int | None = None,
+        min_size: int = 128,
+        replace: bool = False,
+    ) -> int:
+        """Write pieces as GeoJSON polygons, with their sizes and bounds, and return their number.
+
+        Args:
+            order: The order whose pieces are written. Default: the graph's newest.
+            levels: Write only this many levels from the top. Default: all.
+            min_size: The fewest nodes of a piece that is written.
+            replace: Overwrite an existing file.
+        """
+        from ..publishing.pieces import write_pieces
+
+        record = find_graph(self._store, graph)
+        chosen = find_order(self._store, record, order)
+        limits = {"levels": levels, "min_size": min_size}
+        return write_pieces(self._store, record, chosen, out, **limits, replace=replace)
 
     def report(
         self,
         out: StrPath,
         *,
         graphs: Graphs = None,
+        order: Orders = None,
         title: str = REPORT_TITLE,
         replace: bool = False,
     ) -> None:
-        """Write one HTML page that works offline: the graphs' maps, fits and levels.
+        """Write one HTML page that works offline: the finding, and each network's map and fit.
 
         Args:
-            graphs: The graphs to report on, each with its newest order. Default: all.
+            graphs: The graphs to report on, with their surveys. Default: all.
+            order: The orders to report on, one or more. Default: each graph's survey, or its order
+                at the default settings.
             title: The page's title.
         """
-        outputs.report(self._store, out, graphs, title, replace=replace)
+        outputs.report(self._store, out, graphs, title, replace=replace, order=order)

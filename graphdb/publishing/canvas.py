@@ -2,10 +2,11 @@
 
 import io
 import math
+import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any, Self
 
 import matplotlib.style
 import numpy as np
@@ -21,9 +22,11 @@ COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#00
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 GREY = "#595959"
 DOTS_PER_INCH = 400
+LETTER_WIDTH = 1.3  # Millimetres, in a legend.
 
 _FALLBACK_FONTS = ("DejaVu Sans", "Noto Sans CJK JP", "Arial Unicode MS", "Microsoft YaHei")
 _LONGEST_LABEL = 34
+_PANEL_WIDTH, _PANEL_MARGIN = 24, 11  # Millimetres.
 _GREY_STEP = 255 / 8
 _STYLE = {
     "font.size": 8.5,
@@ -48,6 +51,8 @@ _STYLE = {
     **{f"{axis}tick.labelsize": 8 for axis in "xy"},
     **{f"{axis}tick.major.width": 0.6 for axis in "xy"},
     **{f"{axis}tick.major.size": 2.5 for axis in "xy"},
+}
+_SAVING: Any = {
     "pdf.fonttype": 42,  # Publishers refuse the default, Type 3.
     "svg.hashsalt": "roadsep",
     "agg.path.chunksize": 20_000,
@@ -55,11 +60,25 @@ _STYLE = {
 _NO_DATE: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 
 
-class Drawing(NamedTuple):
-    """A figure, and a caption that says what it shows and how it was computed."""
+class Drawing(Figure):
+    """A matplotlib figure, with a `caption` that says what it shows and how it was computed."""
 
-    figure: Figure
-    caption: str
+    caption = ""
+
+    def captioned(self, *sentences: str) -> Self:
+        self.caption = " ".join(filter(None, sentences))
+        return self
+
+    def savefig(self, fname: Any, **settings: Any) -> None:
+        """As matplotlib's, but sharp enough for print and with fonts that publishers accept."""
+        with matplotlib.rc_context(_SAVING):
+            super().savefig(fname, **{"dpi": DOTS_PER_INCH, **settings})
+
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a figure that pyplot did not make only through this."""
+        file = io.BytesIO()
+        self.savefig(file, format="png", dpi=160)
+        return file.getvalue()
 
 
 @contextmanager
@@ -71,12 +90,12 @@ def house_style() -> Iterator[None]:
         yield
 
 
-def new_figure(width: float, height: float) -> Figure:
+def new_figure(width: float, height: float) -> Drawing:
     """A figure of exactly this size, in millimetres."""
-    return Figure((width / 25.4, height / 25.4), layout="constrained")
+    return Drawing((width / 25.4, height / 25.4), layout="constrained")
 
 
-def new_plot(width: float, height: float | None = None) -> tuple[Figure, Axes]:
+def new_plot(width: float, height: float | None = None) -> tuple[Drawing, Axes]:
     """A figure with one pair of axes, by default in the usual shape."""
     figure = new_figure(width, height or 0.74 * width)
     return figure, figure.subplots()
@@ -96,11 +115,38 @@ def encode(figure: Figure, format: str, dots_per_inch: int = DOTS_PER_INCH) -> b
     return _with_palette(file) if format == "png" else file.getvalue()
 
 
-def label(text: str) -> str:
-    """A name as matplotlib must get it to show text, shortened in the middle if it is long."""
-    if len(text) > _LONGEST_LABEL:
-        text = f"{text[: _LONGEST_LABEL // 2]}…{text[1 - _LONGEST_LABEL // 2 :]}"
-    return text.replace("$", r"\$")
+def new_panels(width: float, titles: list[str]) -> tuple[Drawing, list[Axes]]:
+    """Small multiples: titled axes of one scale, in rows, with room for a legend above them."""
+    across = int((width - _PANEL_MARGIN) // _PANEL_WIDTH)
+    down = math.ceil(len(titles) / across)
+    across = math.ceil(len(titles) / down)
+    side = (width - _PANEL_MARGIN) / across
+    texts = [label(title, int(side / LETTER_WIDTH), lines=2) for title in titles]
+    title_height = 3 * max(len(text.splitlines()) for text in texts)
+    figure = new_figure(width, 16 + down * (0.72 * side + title_height + 1))
+    grid = list(figure.subplots(down, across, sharex=True, sharey=True, squeeze=False).flat)
+    for axes, text in zip(grid, texts, strict=False):
+        axes.set_title(text, size=7.5, pad=2, linespacing=0.95)
+        axes.tick_params(labelsize=7)
+    for spare in range(len(titles), len(grid)):
+        grid[spare].remove()
+        grid[spare - across].tick_params(labelbottom=True)
+    return figure, grid[: len(titles)]
+
+
+def name_panel_axes(figure: Figure, across: str, up: str) -> None:
+    figure.supxlabel(across, size=_STYLE["font.size"])
+    figure.supylabel(up, size=_STYLE["font.size"])
+
+
+def label(text: str, longest: int = _LONGEST_LABEL, lines: int = 1) -> str:
+    """A name as matplotlib must get it to show text: wrapped, and cut in the middle if long."""
+    parts = textwrap.wrap(text, longest) or [""]
+    if len(parts) > lines:
+        half = longest * lines // 2
+        text = text if len(text) <= longest * lines else f"{text[:half]}…{text[1 - half :]}"
+        parts = [text[start : start + longest].strip() for start in range(0, len(text), longest)]
+    return "\n".join(parts).replace("$", r"\$")
 
 
 def plain_ticks(axis: Axis) -> None:
@@ -108,10 +154,10 @@ def plain_ticks(axis: Axis) -> None:
     axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:,.0f}"))
 
 
-def doubling_ticks(axis: Axis, *, as_powers: bool) -> None:
+def doubling_ticks(axis: Axis, *, as_powers: bool, most: int = 9) -> None:
     """Ticks at powers of two on a logarithmic axis whose limits are final."""
     low, high = (math.log2(limit) for limit in axis.get_view_interval())
-    step = math.ceil((high - low) / 9)
+    step = math.ceil((high - low) / most)
     powers = [p for p in range(max(math.ceil(low), 0), math.floor(high) + 1) if p % step == 0]
     texts = [f"$2^{{{power}}}$" if as_powers else f"{2**power:,}" for power in powers]
     axis.set_ticks([2**power for power in powers], texts)

@@ -3,17 +3,18 @@
 from collections.abc import Callable
 
 from ..storage.store import Store
-from . import maps, scaling_figures, separation_figures
+from . import comparisons, maps, scaling_figures, separation_figures
 from .canvas import DOTS_PER_INCH, Drawing, encode, house_style
 from .options import PlotOptions
 
 DRAW: dict[str, Callable[[Store, PlotOptions], Drawing]] = {
     "scaling": scaling_figures.scaling,
     "sizes": scaling_figures.sizes,
-    "countries": scaling_figures.countries,
-    "methods": scaling_figures.methods,
-    "planarity": scaling_figures.planarity,
+    "countries": comparisons.countries,
+    "methods": comparisons.methods,
+    "planarity": comparisons.planarity,
     "levels": scaling_figures.levels,
+    "diameters": scaling_figures.diameters,
     "map": maps.network_map,
     "separation": maps.separation_map,
     "pareto": separation_figures.pareto,
@@ -22,10 +23,18 @@ DRAW: dict[str, Callable[[Store, PlotOptions], Drawing]] = {
 }
 
 
+def draw_figure(store: Store, kind: str, options: PlotOptions) -> Drawing:
+    """A figure that keeps its look outside the house style."""
+    with house_style():
+        figure = DRAW[kind](store, options)
+        figure.draw_without_rendering()  # Ticks take their style when they are first drawn.
+    return figure
+
+
 def render_figure(
     store: Store, kind: str, options: PlotOptions, format: str, dots_per_inch: int = DOTS_PER_INCH
 ) -> tuple[bytes, str]:
     """The file's content, and the caption."""
     with house_style():
-        figure, caption = DRAW[kind](store, options)
-        return encode(figure, format, dots_per_inch), caption
+        figure = DRAW[kind](store, options)
+        return encode(figure, format, dots_per_inch), figure.caption

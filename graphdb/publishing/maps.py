@@ -1,55 +1,223 @@
-"""Maps: a network in its true shape, with its top separators or with one separation."""
+"""Maps: a network with its top separators, the pieces of a level, one piece or one separation."""
 
-import math
-import textwrap
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Rectangle
+from matplotlib.patheffects import withStroke
 
 from ... import sql
-from ...algorithms.arrays import Floats, Ints
+from ...algorithms.arrays import Ints
 from ...algorithms.errors import DatabaseError
-from ...algorithms.geometry.projection import to_plane
 from ...algorithms.graph import simple_edges
 from ...algorithms.separation import B
 from ..separations.operations import load_sides
-from ..storage.graphs import load_positions
-from ..storage.records import GraphRecord, find_graph, find_order, graph_by_id
+from ..storage.records import GraphRecord, find_graph, graph_by_id
 from ..storage.store import Store
-from .canvas import COLORS, DOTS_PER_INCH, GREY, MARKERS, Drawing, label, new_plot
+from .basemap import (
+    MOST_VECTOR_SHAPES,
+    OUTSIDE,
+    Frame,
+    Roads,
+    draw_roads,
+    grid_cells,
+    load_roads,
+    map_notes,
+    new_map,
+)
+from .canvas import COLORS, GREY, MARKERS, Drawing, label
+from .curves import balance_text
 from .options import PlotOptions, listed
-from .selection import NothingToPlot, one_graph
+from .pieces import checked_piece, load_tree
+from .selection import NothingToPlot, Subject, one_graph, one_order
 
 _LEVEL_COLORS = tuple(COLORS[index] for index in (6, 1, 0, 2, 4, 3, 5))
 _LEGEND_COLUMN_WIDTH = 20  # Millimetres.
-_MOST_VECTOR_SHAPES = 5000
-_ROAD_COLORS = ("#999999", "#6fb3d9")  # Of all roads or side A, and of side B.
+_ROAD, _SIDE_B = "#999999", "#6fb3d9"
+_PIECE_COLORS = (GREY, *COLORS[:6])  # The first is for the roads within a separator.
+_NAMED_PARTS = 3
+_MOST_COUNTED = 100  # Among more marks, counts would be clutter.
+_LOCATOR_SHARE = 0.26  # Of the map's longer side.
 
 
 def network_map(store: Store, options: PlotOptions) -> Drawing:
     """The network, with the separators of its order's top levels unless `levels` is 0."""
-    graph = one_graph(store, options.graphs, "orders" if options.levels else "graphs")
-    x, y = _plane_positions(store, graph)
-    figure, axes = _base_map(store, graph, x, y, _frame_around(x, y, 0.02), options)
-    caption = f"{graph.name} ({graph.node_count:,} nodes)"
-    if options.levels:
-        order = find_order(store, graph, options.order)
-        top = store.columns(
-            sql.query("publishing/top_separators"),
-            {"order": order.order_id, "levels": options.levels},
+    if not options.levels:
+        roads = load_roads(store, one_graph(store, options.graphs, "graphs"))
+        figure, _ = new_map(roads, roads.whole(), options.width, [_ROAD])
+        graph = roads.graph
+        return figure.captioned(f"{graph.label} ({graph.node_count:,} nodes).", map_notes(graph))
+    subject = one_order(store, options)
+    roads = load_roads(store, subject.graph)
+    if options.piece is not None:
+        return _piece_map(store, subject, roads, options)
+    if options.color_level is not None:
+        return _level_map(store, subject, roads, options.color_level, options.width)
+    tree, top = load_tree(store, subject.order), _top_pieces(store, subject, options.levels)
+    figure, axes = new_map(roads, roads.whole(), options.width, [_ROAD])
+    for level, pieces in enumerate(top):
+        nodes = np.concatenate([tree.separator(piece) for piece in pieces])
+        _mark(axes, roads, nodes, f"Level {level}", max(5.4 - 0.8 * level, 2.4), level)
+    if top:
+        columns = int(options.width // _LEGEND_COLUMN_WIDTH)
+        figure.legend(loc="outside upper center", ncols=columns, handletextpad=0.1)
+    extra = " with the separators of its top levels" * bool(top)
+    return figure.captioned(f"{subject}{extra}.", map_notes(subject.graph))
+
+
+def _top_pieces(store: Store, subject: Subject, levels: int) -> list[Ints]:
+    """By level, the pieces of `scaling_by_level`; smaller ones too if those end too soon."""
+    found = []
+    for min_size in (128, 1):
+        which = {"order": subject.order.order_id, "levels": levels, "min_size": min_size}
+        rows = store.columns(sql.query("publishing/top_pieces"), which)
+        found = [rows["separator_id"][rows["level"] == level] for level in np.unique(rows["level"])]
+        if len(found) == levels:
+            break
+    return found
+
+
+def _level_map(store: Store, subject: Subject, roads: Roads, level: int, width: float) -> Drawing:
+    """The pieces of one level in colours, between the separators above them."""
+    top = _top_pieces(store, subject, level + 1)
+    if len(top) <= level:
+        raise NothingToPlot(
+            f"The order of '{subject.graph.name}' splits no piece at level {level}."
+            + f" Choose a `color_level` up to {len(top) - 1}." * bool(top)
         )
-        shown = np.unique(top["level"]).tolist()
-        for level in shown:
-            nodes = top["node"][top["level"] == level]
-            size = max(5.4 - 0.8 * level, 2.4)
-            _mark(axes, x[nodes], y[nodes], level, f"Level {level}", size, 10 - level)
-        if shown:
-            caption += f" with the separators of its top levels (method {order.method})"
-            columns = int(options.width // _LEGEND_COLUMN_WIDTH)
-            figure.legend(loc="outside upper center", ncols=columns, handletextpad=0.1)
-    return Drawing(figure, f"{caption}.{_map_notes(graph)}")
+    tree, pieces = load_tree(store, subject.order), top[level]
+    number = tree.numbered(pieces)
+    tint = np.where(number < 0, OUTSIDE, 1 + _colors_apart(roads, number, len(pieces))[number])
+    above = [tree.separator(piece) for pieces in top[:level] for piece in pieces]
+    cut = np.concatenate(above) if above else np.zeros(0, np.int32)
+    tint[cut] = 0
+    figure, axes = new_map(roads, roads.whole(), width, _PIECE_COLORS, tint)
+    if len(cut):
+        size = float(np.clip(25 / len(cut) ** 0.45, 0.7, 3.6))
+        _mark(axes, roads, cut, f"Separators above level {level} ({len(cut):,} nodes)", size)
+        figure.legend(loc="outside upper center", handletextpad=0.1, markerscale=3.6 / size)
+    small, large = tree.size[pieces].min(), tree.size[pieces].max()
+    counted = f"The piece of {large:,} nodes"
+    if len(pieces) > 1:
+        counted = f"The {len(pieces):,} pieces of {small:,} to {large:,} nodes"
+    return figure.captioned(
+        f"{counted} at level {level} of {subject}.",
+        "Colours only tell pieces apart." * (len(pieces) > 1),
+        "Smaller pieces and components are pale." * bool((tint == OUTSIDE).any()),
+        map_notes(subject.graph),
+    )
+
+
+def _colors_apart(roads: Roads, number: Ints, count: int) -> Ints:
+    """For each piece a colour that the pieces near it lack, as far as the colours go."""
+    inside = np.flatnonzero(number >= 0)
+    x, y, number = roads.x[inside], roads.y[inside], number[inside]
+    side = roads.whole().width / (6 * count**0.5)
+    pairs = []
+    # Pieces are near if they share a square of either of two grids, half a square apart.
+    for shift in (0, 0.5):
+        cell = grid_cells(x, y, side, shift)
+        ranked = np.lexsort((number, cell))
+        cell, piece = cell[ranked], number[ranked]
+        new = np.append(True, (np.diff(cell) != 0) | (np.diff(piece) != 0))
+        cell, piece = cell[new], piece[new]
+        for gap in range(1, len(_PIECE_COLORS)):
+            same = cell[gap:] == cell[:-gap]
+            pairs.append([piece[gap:][same], piece[:-gap][same]])
+    earlier, later = simple_edges(count, *np.concatenate(pairs, axis=1))
+    color, used = np.zeros(count, np.int32), np.zeros(len(_PIECE_COLORS) - 1)
+    for piece in range(count):
+        clashes = np.bincount(color[earlier[later == piece]], minlength=len(used))
+        color[piece] = np.argmin(clashes * count + used)
+        used[color[piece]] += 1
+    return color
+
+
+def _piece_map(store: Store, subject: Subject, roads: Roads, options: PlotOptions) -> Drawing:
+    """One piece, with its parts in colours and its separator marked, as Born's Figure 3.2."""
+    tree = load_tree(store, subject.order)
+    piece = checked_piece(tree, subject.graph, subject.order, options.piece)
+    nodes, cut = tree.nodes_of(piece), tree.separator(piece)
+    parts = np.flatnonzero(tree.parent == piece)
+    tint = np.full(len(tree.home), OUTSIDE)
+    tint[nodes] = 0
+    keys = []
+    for index, part in enumerate(parts[:_NAMED_PARTS], 1):
+        tint[tree.nodes_of(part)] = index
+        name = f"Part of {_nodes(tree.size[part])}"
+        keys.append(Line2D([], [], color=_PIECE_COLORS[index], linewidth=1.5, label=name))
+    if more := len(parts[_NAMED_PARTS:]):
+        name = f"{more:,} smaller part{'s' * (more > 1)}"
+        keys.append(Line2D([], [], color=GREY, linewidth=1.5, label=name))
+    # Even one node is shown with its neighbours.
+    at = np.isin(roads.u, cut if len(cut) else nodes) | np.isin(roads.v, cut if len(cut) else nodes)
+    around = np.concatenate([roads.u[at], roads.v[at], nodes[:1]])
+    frame = roads.frame(nodes if len(nodes) > 3 else np.append(nodes, around), 0.06)
+    if options.zoom and len(cut):
+        frame = roads.frame(cut, 0.15, least=0.1 * frame.width)
+    figure, axes = new_map(roads, frame, options.width, _PIECE_COLORS, tint, legend_rows=2)
+    if len(cut):
+        keys.insert(0, _ring(axes, roads, cut, f"Separator of {_nodes(len(cut))}", "o", "black"))
+        figure.legend(handles=keys, loc="outside upper center", ncols=2)
+    else:
+        _mark(axes, roads, nodes, "", float(np.clip(20 / len(nodes) ** 0.5, 0.5, 3.6)))
+    has_locator = _draw_locator(axes, roads, frame, nodes, options.width)
+    facts = "It is not split further."
+    if len(cut):
+        balance = tree.size[parts[0]] / len(nodes)
+        facts = f"Its separator has {_nodes(len(cut))} and a balance of {balance:.2f}."
+    return figure.captioned(
+        f"Piece {piece}, of {_nodes(len(nodes))} at level {tree.level[piece]} of {subject}.",
+        facts,
+        _bounds_sentence(store, subject, piece),
+        _count_note(axes),
+        "The inset shows where it lies." * has_locator,
+        map_notes(subject.graph),
+    )
+
+
+def _bounds_sentence(store: Store, subject: Subject, piece: int) -> str:
+    query = (
+        "select lower_bound, upper_bound, balance_limit from separator_bounds "
+        "join certifications using (order_id) where order_id = ? and separator_id = ?"
+    )
+    for lower, upper, limit in store.rows(query, [subject.order.order_id, piece]):
+        size = f"{'exactly' if lower == upper else f'{lower:,} to'} {_nodes(upper)}"
+        return f"The smallest separator of balance {balance_text(limit)} provably has {size}."
+    return ""
+
+
+def _draw_locator(axes: Axes, roads: Roads, frame: Frame, nodes: Ints, width: float) -> bool:
+    """An inset of the whole network, in the corner that hides the fewest of the nodes."""
+    whole = roads.whole()
+    if frame.width**2 * frame.aspect > whole.width**2 * whole.aspect / 3:
+        return False
+    longer = min(_LOCATOR_SHARE * max(1, frame.aspect), 0.6 * frame.aspect)
+    wide = longer / max(1, whole.aspect)
+    high = wide * whole.aspect / frame.aspect
+    x = (roads.x[nodes] - frame.left) / frame.width
+    y = (roads.y[nodes] - frame.bottom) / (frame.top - frame.bottom)
+    # The separator's nodes come first, and are the last that may be hidden.
+    weight = np.where(np.arange(len(nodes)) < len(nodes) ** 0.5, len(nodes), 1)
+
+    def hidden(corner: tuple[float, float]) -> int:
+        left, bottom = corner
+        return weight[(left <= x) & (x <= left + wide) & (bottom <= y) & (y <= bottom + high)].sum()
+
+    corner = min([(left, bottom) for left in (1 - wide, 0) for bottom in (1 - high, 0)], key=hidden)
+    inset = axes.inset_axes((*corner, wide, high))
+    draw_roads(inset, roads, whole, wide * width, [_ROAD])
+    inset.set_frame_on(True)
+    inset.spines[:].set(visible=True, color=GREY, linewidth=0.4)
+    # However small the frame is, its box stays large enough to be found.
+    across, up = (
+        max(side, 0.03 * whole.width) for side in frame.width * np.array([1, frame.aspect])
+    )
+    start = (frame.left + frame.right - across) / 2, (frame.bottom + frame.top - up) / 2
+    inset.add_patch(Rectangle(start, across, up, fill=False, color="black", lw=0.7, zorder=3))
+    return True
 
 
 def separation_map(store: Store, options: PlotOptions) -> Drawing:
@@ -65,27 +233,25 @@ def separation_map(store: Store, options: PlotOptions) -> Drawing:
     added = carry and store.columns(
         f"{query} order by node", [carry["carry_id"], carry["graph_id"]]
     )
-    x, y = _plane_positions(store, graph, added)
-    extra = np.arange(graph.node_count, len(x))
-    marked = np.concatenate([nodes, extra])
-    zoomed = options.zoom and len(marked) > 0
-    frame = _frame_around(x, y, 0.02)
-    if zoomed:
-        frame = _frame_around(x[marked], y[marked], 0.15, least=0.05 * (frame.right - frame.left))
-    side = load_sides(store, row["separation_id"])
-    figure, axes = _base_map(store, graph, x, y, frame, options, side)
-    _mark(axes, x[nodes], y[nodes], 0, f"Separator ({len(nodes):,})", 4.2, 3)
+    roads = load_roads(store, graph, added)
+    extra = np.arange(graph.node_count, len(roads.x))
+    marked, frame = np.concatenate([nodes, extra]), roads.whole()
+    if options.zoom and len(marked):
+        frame = roads.frame(marked, 0.15, least=0.05 * frame.width)
+    in_b = (load_sides(store, row["separation_id"]) == B).astype(np.int32)
+    figure, axes = new_map(roads, frame, options.width, [_ROAD, _SIDE_B], in_b)
+    _ring(axes, roads, nodes, f"Separator ({len(nodes):,})", "o", "black")
     caption = (
-        f"A separator of {len(nodes):,} nodes in {graph.name} (algorithm {row['algorithm']}), "
+        f"A separator of {_nodes(len(nodes))} in {graph.label} (algorithm {row['algorithm']}), "
         f"between sides of {row['size_a']:,} (grey) and {row['size_b']:,} nodes (blue)."
     )
     if carry:
-        _mark(axes, x[extra], y[extra], 1, f"Added for the planar graph ({len(extra):,})", 4.6, 4)
+        _ring(axes, roads, extra, f"Added for the planar graph ({len(extra):,})", "s", COLORS[1])
         planar = graph_by_id(store, carry["graph_id"])
         scope = ", leaving out the components that it does not cut" if carry["skip_uncut"] else ""
-        caption += f" It needs {len(extra):,} more to separate {planar.name}{scope}."
+        caption += f" It needs {len(extra):,} more to separate {planar.label}{scope}."
     figure.legend(loc="outside upper center", ncols=2, handletextpad=0.1)
-    return Drawing(figure, caption + _map_notes(graph))
+    return figure.captioned(caption, _count_note(axes), map_notes(graph))
 
 
 def _chosen_separation(store: Store, options: PlotOptions) -> tuple[GraphRecord, dict]:
@@ -109,120 +275,49 @@ def _chosen_separation(store: Store, options: PlotOptions) -> tuple[GraphRecord,
     return graph, rows[0]
 
 
-def _mark(axes: Axes, x: Floats, y: Floats, look: int, text: str, size: float, layer: int) -> None:
+def _mark(axes: Axes, roads: Roads, nodes: Ints, text: str, size: float, look: int = 0) -> None:
+    """Filled marks on a white rim. The rims lie under all marks, so that none bites another."""
+    x, y = roads.x[nodes], roads.y[nodes]
+    common: dict[str, Any] = dict(markeredgewidth=0, rasterized=len(x) > MOST_VECTOR_SHAPES)
+    name, layer = label(text, 60), 10 - look
     axes.plot(
         x,
         y,
         MARKERS[look],
         color=_LEVEL_COLORS[look],
-        markersize=size,
-        markeredgecolor="white",
-        markeredgewidth=0.35 if len(x) < 200 else 0.1,
-        rasterized=len(x) > _MOST_VECTOR_SHAPES,
+        ms=0.9 * size,
         zorder=layer,
-        label=label(text),
+        label=name,
+        **common,
     )
+    axes.plot(x, y, MARKERS[look], color="white", ms=1.1 * size, zorder=layer - 0.5, **common)
 
 
-def _map_notes(graph: GraphRecord) -> str:
-    projection = " Stereographic projection, north up." if graph.coordinates == "geographic" else ""
-    return projection + (f" Data: {graph.attribution.rstrip('.')}." if graph.attribution else "")
+def _ring(axes: Axes, roads: Roads, nodes: Ints, text: str, marker: str, color: str) -> Line2D:
+    """Open marks, through which roads and other marks show. Marks that coincide get a count."""
+    x, y = roads.x[nodes], roads.y[nodes]
+    size = float(np.clip(30 / (len(x) + 1) ** 0.5, 1.5, 4)) * (1.25 if marker == "s" else 1)
+    look: dict[str, Any] = dict(color=color, markerfacecolor="none", markeredgewidth=size / 7)
+    look["rasterized"] = len(x) > MOST_VECTOR_SHAPES
+    (line,) = axes.plot(x, y, marker, ms=size, zorder=4, label=text, **look)
+    point = np.ptp(axes.get_xlim()) / axes.figure.bbox.width * axes.figure.dpi / 72
+    free = np.full(len(x), len(x) <= _MOST_COUNTED)
+    while free.any():
+        first = free.argmax()
+        near = free & (np.hypot(x - x[first], y - y[first]) < 0.5 * size * point)
+        free &= ~near
+        if near.sum() > 1:
+            beside: dict[str, Any] = dict(textcoords="offset points", size=6, color=color, zorder=5)
+            beside["path_effects"] = [withStroke(linewidth=1.2, foreground="white")]
+            offset = (0.55 * size, 0.3 * size if marker == "o" else -1.2 * size)
+            axes.annotate(f"×{near.sum()}", (x[first], y[first]), offset, **beside)
+    return line
 
 
-class Frame(NamedTuple):
-    """The part of the plane that a map shows."""
-
-    left: float
-    right: float
-    bottom: float
-    top: float
+def _count_note(axes: Axes) -> str:
+    counted = any(text.get_text().startswith("×") for text in axes.texts)
+    return "A factor counts the nodes under one mark." * counted
 
 
-def _plane_positions(
-    store: Store, graph: GraphRecord, extra: dict[str, Floats] | None = None
-) -> tuple[Floats, Floats]:
-    """The nodes' positions and then the extra ones, all under one projection."""
-    x, y = load_positions(store, graph)
-    if graph.node_count == 0:
-        raise NothingToPlot(f"'{graph.name}' has no nodes to draw.")
-    if x is None or y is None:
-        raise NothingToPlot(f"'{graph.name}' has no coordinates. Ingest it with `coordinates`.")
-    if extra:
-        x, y = np.append(x, extra["x"]), np.append(y, extra["y"])
-    return to_plane(x, y, geographic=graph.coordinates == "geographic")
-
-
-def _frame_around(x: Floats, y: Floats, margin: float, least: float = 0.0) -> Frame:
-    """A frame around the points, from 0.3 to 1.3 times as high as wide."""
-    span = max(np.ptp(x), np.ptp(y), least) or 1.0
-    width, height = (max(np.ptp(values), least) + 2 * margin * span for values in (x, y))
-    width, height = max(width, height / 1.3), max(height, 0.3 * width)
-    across, up = (x.min() + x.max()) / 2, (y.min() + y.max()) / 2
-    return Frame(across - width / 2, across + width / 2, up - height / 2, up + height / 2)
-
-
-def _base_map(
-    store: Store,
-    graph: GraphRecord,
-    x: Floats,
-    y: Floats,
-    frame: Frame,
-    options: PlotOptions,
-    side: Ints | None = None,
-) -> tuple[Figure, Axes]:
-    aspect = (frame.top - frame.bottom) / (frame.right - frame.left)
-    credit = textwrap.wrap(graph.attribution or "", int(options.width * 0.85), max_lines=3)
-    figure, axes = new_plot(options.width, options.width * aspect + 10 + 2.5 * len(credit))
-    axes.set(xlim=frame[:2], ylim=frame[2:], aspect="equal", xticks=[], yticks=[], frame_on=False)
-    edges = store.columns("select u, v from edges where graph_id = ?", [graph.graph_id])
-    dots = options.width / 25.4 * DOTS_PER_INCH
-    outside = [x < frame.left, x > frame.right, y < frame.bottom, y > frame.top]
-    visible = ~np.any([beyond[edges["u"]] & beyond[edges["v"]] for beyond in outside], axis=0)
-    u, v = edges["u"][visible], edges["v"][visible]
-    look = {
-        "linewidth": float(np.clip(40 / math.sqrt(len(u) + 1), 0.13, 0.6)),
-        "rasterized": len(u) > _MOST_VECTOR_SHAPES,
-    }
-    if look["rasterized"]:
-        spot = _spots(x, y, (frame.right - frame.left) / dots)
-    else:
-        spot = np.arange(len(x))
-    in_b = np.zeros(len(u), np.bool_) if side is None else (side[u] == B) | (side[v] == B)
-    for color, part in zip(_ROAD_COLORS, (~in_b, in_b), strict=True):
-        if part.any():
-            lines = _broken_line(x, y, spot[u[part]], spot[v[part]])
-            axes.plot(*lines, color=color, snap=False, solid_capstyle="butt", **look)
-    if graph.coordinates == "geographic":
-        _draw_scale_bar(axes, frame)
-    if credit:
-        text = "\n".join(credit).replace("$", r"\$")
-        figure.supxlabel(text, x=0.99, ha="right", size=6, color=GREY)
-    return figure, axes
-
-
-def _spots(x: Floats, y: Floats, dot: float) -> Ints:
-    """For each node, the first node in the same dot of the picture."""
-    column, row = (((values - values.min()) / dot).astype(np.int64) for values in (x, y))
-    cells = column * (row.max() + 1) + row
-    _, first, cell = np.unique(cells, return_index=True, return_inverse=True)
-    return first[cell]
-
-
-def _broken_line(x: Floats, y: Floats, u: Ints, v: Ints) -> list[Floats]:
-    """The distinct edges as one line with gaps, which draws far quicker than many lines."""
-    u, v = simple_edges(len(x), u, v)
-    gap = np.full(len(u), np.nan)
-    return [np.column_stack([values[u], values[v], gap]).ravel() for values in (x, y)]
-
-
-def _draw_scale_bar(axes: Axes, frame: Frame) -> None:
-    """Below the map, where it hides no road."""
-    span = frame.right - frame.left
-    power = 10 ** math.floor(math.log10(span / 4))
-    metres = max(step * power for step in (1, 2, 5) if step * power <= span / 4 or step == 1)
-    text = f"{metres / 1000:,g} km" if metres >= 1000 else f"{metres:g} m"
-    ends = [0.02, 0.02 + metres / span]
-    bar: dict[str, Any] = dict(color="black", lw=0.7, transform=axes.transAxes, clip_on=False)
-    axes.plot(ends, [-0.015, -0.015], "|-", **bar)
-    beside: dict[str, Any] = dict(xycoords="axes fraction", textcoords="offset points", va="center")
-    axes.annotate(text, (ends[1], -0.015), (3, 0), size=7.5, annotation_clip=False, **beside)
+def _nodes(count: int) -> str:
+    return f"{count:,} node{'s' * int(count != 1)}"

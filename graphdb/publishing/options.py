@@ -11,6 +11,7 @@ from ..options import About, Options
 from ..storage.records import GraphRef, OrderRef
 
 Graphs = GraphRef | Sequence[GraphRef] | None
+Orders = OrderRef | Sequence[OrderRef] | None
 Estimator = Literal["unbinned", "binned", "thesis", "thesis-script"]
 Quantity = Literal["size", "balance", "ratio"]
 TableFormat = Literal["csv", "parquet", "json", "markdown", "latex", "pgfplots", "html"]
@@ -21,6 +22,7 @@ Kind = Literal[
     "methods",
     "planarity",
     "levels",
+    "diameters",
     "map",
     "separation",
     "pareto",
@@ -41,14 +43,14 @@ FORMAT_OF_SUFFIX = {
 }
 
 FIT = ("estimator", "min_size", "max_size", "bins", "min_per_bin", "max_balance")
+POOLED_KINDS = ("countries", "methods", "planarity")
 KINDS = {
-    "scaling": ("order", *FIT),
+    "scaling": ("order", "exponents_only", *FIT),
     "sizes": ("order", *FIT),
-    "countries": FIT,
-    "methods": FIT,
-    "planarity": FIT,
+    **dict.fromkeys(POOLED_KINDS, ("order", "exponents_only", *FIT)),
     "levels": ("order",),
-    "map": ("order", "levels"),
+    "diameters": ("order",),
+    "map": ("order", "levels", "color_level", "piece", "zoom"),
     "separation": ("separation", "zoom"),
     "pareto": (),
     "boxes": ("quantity", "algorithms", "criterion", "variant"),
@@ -84,6 +86,10 @@ class TableOptions(Options):
 
     def format_of(self, path: Path) -> str:
         """The format that was named, or else the suffix's, if it can show the style."""
+        if path.suffix.lower() in (".gz", ".bz2", ".xz"):
+            raise InputError(
+                f"Tables are not compressed. Leave {path.suffix} off {path}, or write .parquet."
+            )
         chosen = self.format or FORMAT_OF_SUFFIX.get(path.suffix.lower())
         if chosen is None:
             known = ", ".join(f"{name} ({suffix})" for suffix, name in FORMAT_OF_SUFFIX.items())
@@ -109,7 +115,13 @@ class PlotOptions(Options):
     width: Annotated[
         float, About("In millimetres. The default fits one column of a two-column page.")
     ] = 85.0
-    order: Annotated[OrderRef | None, About("Each graph's order. Default: its newest.")] = None
+    order: Annotated[
+        Orders,
+        About(
+            "The orders to show, one or more. Default: one graph's newest; in a comparison, "
+            "each graph's survey or its order at the default settings."
+        ),
+    ] = None
     estimator: Annotated[Estimator, About("The fit.")] = "unbinned"
     min_size: Annotated[int, About("The smallest piece to fit.")] = 128
     max_size: Annotated[int, About("The largest piece to fit.")] = 262_144
@@ -126,7 +138,9 @@ class PlotOptions(Options):
     separation: Annotated[int | None, About("separation: its id. Default: the graph's newest.")] = (
         None
     )
-    zoom: Annotated[bool, About("separation: show only its surroundings.")] = False
+    zoom: Annotated[bool, About("separation, `piece`: show only the separator's surroundings.")] = (
+        False
+    )
     quantity: Annotated[Quantity, About("boxes: what they show.")] = "size"
     algorithms: Annotated[
         str | Sequence[str] | None, About("boxes, phases: keep the runs of these algorithms.")
@@ -135,11 +149,18 @@ class PlotOptions(Options):
     variant: Annotated[
         str | None, About("boxes, phases: keep the runs of this separation_runs.variant, as plain.")
     ] = None
+    color_level: Annotated[
+        int | None, About("map: colour the pieces of this level.", least=0, most=_MOST)
+    ] = None
+    piece: Annotated[
+        int | None, About("map: show the piece with this separator_id, and its parts.")
+    ] = None
+    exponents_only: Annotated[bool, About("Compare the exponents without their curves.")] = False
 
     def __post_init__(self) -> None:
         for name in ("estimator", "quantity"):
             check_choice(name, getattr(self, name), self.described()[name].choices())
-        for name in ("graphs", "algorithms"):
+        for name in ("graphs", "order", "algorithms"):
             self._set(name, listed(getattr(self, name)) or None)
         super().__post_init__()
 
@@ -149,6 +170,11 @@ class PlotOptions(Options):
         for name in self.chosen():
             if name not in ("graphs", "width", *KINDS[kind]):
                 raise InputError(f"The figure '{kind}' has no use for `{name}`. Leave it out.")
+        modes = [name for name in ("levels", "color_level", "piece") if name in self.chosen()]
+        if len(modes) > 1:
+            raise InputError(f"A map takes `{modes[0]}` or `{modes[1]}`, not both.")
+        if kind == "map" and self.zoom and self.piece is None:
+            raise InputError("On a map, `zoom` closes in on the separator of a `piece`. Name one.")
         limits = {
             "width": (60, 400),
             "min_size": (1, _MOST - 1),

@@ -2,10 +2,10 @@
 
 from ...algorithms.errors import RoadsepError
 from ..files import StrPath, atomic_file, check_target
+from ..formats.writers.suffixes import warn_of_suffix
 from ..reporting import log
 from ..storage.store import Store
-from .options import SUFFIXES, Graphs, PlotOptions, TableOptions
-from .selection import chosen_graphs
+from .options import FORMAT_OF_SUFFIX, SUFFIXES, Graphs, Orders, PlotOptions, TableOptions
 from .table_files import select_statement, write_table
 
 
@@ -15,6 +15,11 @@ def export_table(
     """Returns the number of rows."""
     target = check_target(out, replace=replace)
     format, query = options.format_of(target), select_statement(store, view_or_query)
+    if options.format:
+        own = [suffix for suffix, name in FORMAT_OF_SUFFIX.items() if name == format]
+        warn_of_suffix(
+            target, format, [*own, *[".htm"] * (format == "html")], binary=format == "parquet"
+        )
     with atomic_file(target, replace=replace) as draft:
         count = write_table(store, query, draft, format, options)
     log.info("Wrote %s %s to %s.", f"{count:,}", "row" if count == 1 else "rows", target)
@@ -37,16 +42,17 @@ def plot(store: Store, kind: str, out: StrPath, options: PlotOptions, *, replace
     return caption
 
 
-def report(store: Store, out: StrPath, graphs: Graphs, title: str, *, replace: bool) -> None:
+def report(
+    store: Store, out: StrPath, graphs: Graphs, title: str, *, replace: bool, order: Orders = None
+) -> None:
     target = check_target(out, replace=replace)
     if target.suffix.lower() not in SUFFIXES["report"]:
         raise RoadsepError(f"The report is a web page. End the name {target} in .html.")
-    chosen = chosen_graphs(store, graphs, "graphs")
 
     from .report import report_page
 
     with store.stage("Writing the report") as progress:
-        page = report_page(store, chosen, title, progress)
+        page = report_page(store, graphs, order, title, progress)
     with atomic_file(target, replace=replace) as draft:
         draft.write_text(page, "utf-8")
     log.info("Wrote %s.", target)

@@ -1,7 +1,12 @@
-"""The report: one HTML page with its figures inside it."""
+"""The report: one HTML page with its figures, its maps' data and their script inside it."""
 
 import base64
+import hashlib
+import itertools
+import json
+import re
 import shlex
+from collections.abc import Iterable
 from html import escape
 from importlib import resources
 from string import Template
@@ -10,37 +15,49 @@ from typing import Any
 from ... import sql
 from ...algorithms.arrays import Progress
 from ..storage.queries import Table, literal
-from ..storage.records import GraphRecord, OrderRecord, all_graphs, orders_of
+from ..storage.records import GraphRecord, all_graphs
 from ..storage.store import Store, roadsep_version
+from .explorer import explorer
 from .figures import render_figure
-from .options import PlotOptions, TableOptions
-from .selection import NothingToPlot
+from .findings import Family, families_of, finding
+from .options import Graphs, Orders, PlotOptions, TableOptions, listed
+from .selection import NothingToPlot, Subject, fits_of, setting_words
+from .table_files import with_labels
 from .typeset import html_table
 
 _FIGURE_WIDTH = 95  # Millimetres.
 _MAP_DOTS_PER_INCH = 260
 _ORDER_TABLES = (
-    ("estimators", "The exponent under three estimators"),
-    ("levels", "Separators at the top levels of the largest component"),
     ("outliers", "The largest pieces whose separator is far off the fit"),
+    ("estimators", "The exponent under three estimators"),
+    ("levels", "Separators by level, in the largest component's pieces of 128 nodes or more"),
 )
 _MEDIA_TYPES = {"png": "image/png", "svg": "image/svg+xml"}
 
 
-def report_page(store: Store, graphs: list[GraphRecord], title: str, progress: Progress) -> str:
-    page = _Page(store, graphs)
+def report_page(store: Store, graphs: Graphs, order: Orders, title: str, progress: Progress) -> str:
+    families = families_of(store, graphs, listed(order))
+    page = _Page(store, families, orders_are_chosen=bool(listed(order)))
     page.add_summary()
     page.add_countries()
-    for done, graph in enumerate(graphs):
-        progress(done / len(graphs))
-        page.add_network(graph)
+    for done, family in enumerate(families):
+        progress(done / len(families))
+        page.add_network(family)
     page.add_sources()
     links = [f'<a href="#{key}">{escape(name)}</a>' for key, name in page.contents]
+    sentences, caveat = finding(store, families, page.fits)
     folder = resources.files(__package__ or __name__)
+    script = folder.joinpath("explorer.js").read_text("utf-8")
+    count = len(families)
     return Template(folder.joinpath("report.html").read_text("utf-8")).substitute(
         title=escape(title),
-        subtitle=f"{len(graphs)} network{'s' * (len(graphs) != 1)} · roadsep {roadsep_version()}",
+        finding=escape(sentences),
+        caveat=_note(caveat) if caveat else "",
+        subtitle=f"{count} network{'s' * (count != 1)} · roadsep {roadsep_version()}",
         style=folder.joinpath("report.css").read_text("utf-8"),
+        script=script,
+        # The page's policy lets this one script run, whatever a name might smuggle in.
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         contents="\n".join([*links, '<a href="#method">Method</a>']),
         sections="\n".join(page.sections),
     )
@@ -49,56 +66,100 @@ def report_page(store: Store, graphs: list[GraphRecord], title: str, progress: P
 class _Page:
     """Collects the sections, and numbers their tables and figures."""
 
-    def __init__(self, store: Store, graphs: list[GraphRecord]) -> None:
+    def __init__(self, store: Store, families: list[Family], *, orders_are_chosen: bool) -> None:
         self.store = store
-        self.graphs = graphs
-        self.names = "[" + ", ".join(literal(graph.name) for graph in graphs) + "]"
-        self.newest = {g.graph_id: order for g in graphs for order in orders_of(store, g)}
+        self.families = families
+        self.graphs = [graph for family in families for graph in family.graphs]
+        self.leading = [subject for family in families for subject in family.subjects[:1]]
+        self.chosen = [s for family in families for s in family.subjects if orders_are_chosen]
+        fits = fits_of(store, [subject.series() for subject in self.leading], PlotOptions())
+        self.fits = dict(zip(_ids(self.leading), fits, strict=True))
         self.sections: list[str] = []
         self.contents: list[tuple[str, str]] = []
         self.table_count = self.figure_count = 0
 
     def add_summary(self) -> None:
-        orders = sorted(order.order_id for order in self.newest.values())
-        fits = _note("No network has an order yet. 'roadsep order' computes one.")
-        if orders:
-            title = "Separator size as a power of piece size, under each newest order"
-            fits = self._table(title, "fits", orders=orders)
-        title = "The networks. 'roadsep measure' fills in the largest component's hop diameter"
-        self._section(
-            "summary", "Summary", fits, self._table(title, "properties", graphs=self.names)
-        )
+        parts, shown = [], self.chosen or self.leading
+        if surveys := _ids(subject for subject in shown if subject.is_survey):
+            title = "Surveys: the smallest balanced separators as a power of piece size"
+            parts.append(self._table(title, "surveys", orders=surveys))
+        if others := _ids(subject for subject in shown if not subject.is_survey):
+            title = "A heuristic's separators as a power of piece size"
+            parts.append(self._table(title, "fits", orders=others))
+        names = _names(family.graphs[0] for family in self.families)
+        title = "The networks. 'roadsep measure' adds the largest component's hop diameter"
+        self._section("summary", "Summary", *parts, self._table(title, "properties", graphs=names))
 
     def add_countries(self) -> None:
-        if not any(graph.country and graph.graph_id in self.newest for graph in self.graphs):
+        if not any(subject.graph.country for subject in self.leading):
             return
+        ordered = {s.graph.name: s.graph for family in self.families for s in family.subjects}
         everything = len(self.graphs) == len(all_graphs(self.store))
-        names = "null" if everything else self.names
-        table = self._table("The fit for each country and method", "countries", graphs=names)
-        figure = self._figure("countries", [] if everything else self.graphs)
+        graphs = [] if everything else list(ordered.values())
+        table = self._table(
+            "The fit to each country's pieces, and the mean of its networks' own exponents",
+            "countries",
+            graphs=_names(graphs) if graphs else "null",
+            orders=_ids(self.chosen) or "null",
+        )
+        orders = tuple(dict.fromkeys(subject.order.name for subject in self.chosen))
+        figure = self._figure("countries", graphs, order=orders)
         self._section("countries", "Countries", table, _figures(figure))
 
-    def add_network(self, graph: GraphRecord) -> None:
-        order = self.newest.get(graph.graph_id)
-        parts = [f"<p>{escape(_description(graph, order))}</p>"]
-        if order is None:
-            parts.append(_figures(self._figure("map", [graph], levels=0)))
+    def add_network(self, family: Family) -> None:
+        graph = family.graphs[0]
+        parts = [f"<p>{escape(_description(family))}</p>"]
+        if family.subjects:
+            parts += self._analysis(family)
         else:
-            kinds = ("map", "scaling", "levels")
-            parts.append(_figures(*(self._figure(k, [graph], order=order.name) for k in kinds)))
-            parts += [
-                self._table(title, name, order=order.order_id) for name, title in _ORDER_TABLES
-            ]
-        self._section(f"graph-{graph.graph_id}", graph.name, *parts)
+            parts.append(_figures(self._figure("map", [graph], levels=0)))
+        self._section(f"graph-{graph.graph_id}", family.name, *parts)
+
+    def _analysis(self, family: Family) -> list[str]:
+        subject, *others = family.subjects
+        graph, order = subject.graph, subject.order
+        parts = [self._explorer(subject)]
+        kinds = ["map", "scaling", "levels"]
+        if self.store.value("select 1 from piece_diameters where order_id = ?", [order.order_id]):
+            kinds.append("diameters")
+        figures = [self._figure(kind, [graph], order=(order.name,)) for kind in kinds]
+        names = tuple(one.order.name for one in family.subjects if one.graph == graph)
+        if len(names) > 1:
+            figures.append(self._figure("scaling", [graph], order=names))
+        if planar := [one for one in others if one.graph.origin == "planarize"]:
+            chosen = tuple(dict.fromkeys(one.order.name for one in planar if self.chosen))
+            graphs = {one.graph.name: one.graph for one in planar}
+            figures.append(self._figure("planarity", graphs.values(), order=chosen))
+        parts.append(_figures(*figures))
+        parts += [self._table(title, name, order=order.order_id) for name, title in _ORDER_TABLES]
+        if others:
+            title = "The same network in other forms or orders"
+            parts.append(self._table(title, "fits", orders=_ids(others)))
+        return parts
 
     def add_sources(self) -> None:
-        table = self._table("Sources and attribution", "sources", graphs=self.names)
-        self._section("data", "Data", table)
+        names = _names(min(f.graphs, key=lambda graph: graph.graph_id) for f in self.families)
+        self._section(
+            "data", "Data", self._table("Sources and attribution", "sources", graphs=names)
+        )
 
     def _section(self, key: str, name: str, *parts: str) -> None:
         self.contents.append((key, name))
         body = "\n".join(parts)
         self.sections.append(f'<section id="{key}">\n<h2>{escape(name)}</h2>\n{body}\n</section>')
+
+    def _explorer(self, subject: Subject) -> str:
+        """Hidden until the script fills it. Its data holds no text of the user's."""
+        try:
+            data, detail = explorer(self.store, subject, self.fits[subject.order.order_id])
+        except NothingToPlot:
+            return ""  # The static map says why.
+        credit = subject.graph.attribution
+        return (
+            '<div class="explorer" hidden><div class="stage"></div>\n'
+            f"{_note(detail + (f' Data: {credit}' if credit else ''))}\n"
+            f'<script type="application/json">{json.dumps(data)}</script></div>'
+        )
 
     def _table(self, title: str, name: str, **values: object) -> str:
         """The query's rows above its text, or nothing if there are none."""
@@ -109,13 +170,16 @@ class _Page:
         if not table.rows:
             return ""
         self.table_count += 1
+        markup = _with_headers_in_cells(
+            html_table(with_labels(self.store, table), TableOptions(), is_view=True)
+        )
         return (
-            f'<div class="table"><p class="title">Table {self.table_count}. {escape(title)}.</p>\n'
-            f'<div class="scroll">{html_table(table, TableOptions())}</div>\n'
-            f"{_details('SQL', query)}</div>"
+            f'<div class="table {name}">'
+            f'<p class="title">Table {self.table_count}. {escape(title)}.</p>\n'
+            f'<div class="scroll">{markup}</div>\n{_details("SQL", query)}</div>'
         )
 
-    def _figure(self, kind: str, graphs: list[GraphRecord], **settings: Any) -> str:
+    def _figure(self, kind: str, graphs: Iterable[GraphRecord], **settings: Any) -> str:
         """The figure with its caption and command, or a note on why there is none."""
         names = tuple(graph.name for graph in graphs)
         options = PlotOptions(names, _FIGURE_WIDTH, **settings)
@@ -124,8 +188,8 @@ class _Page:
             content, caption = render_figure(self.store, kind, options, format, _MAP_DOTS_PER_INCH)
         except NothingToPlot as reason:
             return _note(f"No {kind} figure: {reason}")
-        given = [*(("graph", name) for name in names), *settings.items()]
-        flags = [f"--{option}={value}" for option, value in given]
+        given = {"graph": names, **settings}
+        flags = [f"--{option}={value}" for option in given for value in listed(given[option])]
         command = shlex.join(["roadsep", "plot", kind, f"{kind}.pdf", *flags])
         source = f"data:{_MEDIA_TYPES[format]};base64,{base64.b64encode(content).decode()}"
         self.figure_count += 1
@@ -136,20 +200,34 @@ class _Page:
         )
 
 
-def _description(graph: GraphRecord, order: OrderRecord | None) -> str:
+def _description(family: Family) -> str:
+    graph = family.graphs[0]
     kind = "A synthetic network" if graph.origin == "generate" else "A network"
+    if graph.label != family.name:
+        kind = f"Shown as {graph.label}, a graph"
     text = f"{kind} of {graph.node_count:,} nodes and {graph.edge_count:,} edges."
-    if order is None:
-        return f"{text} It has no order yet."
-    settings = {
-        "method": order.method,
-        "preset": order.preset,
-        "seed": order.seed,
-        "balance limit": order.balance_limit,
-        "significance threshold": f"{100 * order.threshold:g}%",
-    }
-    named = ", ".join(f"{name} {value}" for name, value in settings.items() if value is not None)
-    return f"{text} Order '{order.name}': {named}."
+    if not family.subjects:
+        return f"{text} It has no order to report on."
+    _, order, setting = family.subjects[0]
+    seed = "" if order.seed is None else f", seed {order.seed}"
+    return f"{text} Order '{order.name}': {setting_words(order.method, setting)}{seed}."
+
+
+def _with_headers_in_cells(markup: str) -> str:
+    """A narrow screen shows each row as a card, on which each value needs its own header."""
+    head, body, rest = re.split("</?tbody>", markup)
+    headers = itertools.cycle(re.findall(r"<th\b[^>]*>(.*?)</th>", head))
+    body = re.sub("<td", lambda _: f'<td data-header="{next(headers)}"', body)
+    return f"{head}<tbody>{body}</tbody>{rest}"
+
+
+def _ids(subjects: Iterable[Subject]) -> list[int]:
+    return [subject.order.order_id for subject in subjects]
+
+
+def _names(graphs: Iterable[GraphRecord]) -> str:
+    """As an SQL list."""
+    return "[" + ", ".join(literal(graph.name) for graph in graphs) + "]"
 
 
 def _figures(*figures: str) -> str:

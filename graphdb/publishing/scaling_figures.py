@@ -1,54 +1,65 @@
-"""Figures of the separators of orders: one order's by size and by level, or several compared."""
+"""Figures of the separators of chosen orders: by size, by level, and beside pieces' diameters."""
 
-from collections import Counter
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
 from ... import sql
-from ..storage.records import GraphRecord, OrderRecord, find_order
+from ...algorithms.errors import RoadsepError
+from ..storage.records import orders_of
 from ..storage.store import Store
 from . import curves
 from .canvas import (
     COLORS,
     GREY,
+    LETTER_WIDTH,
     MARKERS,
     Drawing,
     doubling_ticks,
     label,
+    name_panel_axes,
     new_figure,
+    new_panels,
     new_plot,
     plain_ticks,
 )
+from .comparisons import compare
 from .options import PlotOptions
 from .selection import (
     NothingToPlot,
     Record,
     Series,
+    Subject,
     bins_of,
     chosen_graphs,
+    chosen_orders,
     fits_of,
-    labelled,
-    one_graph,
+    named_orders,
+    one_order,
     order_series,
-    pooled_series,
+    rows_of,
+    standing_orders,
 )
 
 _LARGEST_SIZE = 2**31 - 1
-_ROW_HEIGHT, _AXIS_HEIGHT = 4.2, 15.0  # Millimetres.
-_MOST_BANDS = 2
+_MOST_LEVEL_LINES = 4
+_LEVEL_RULE = (
+    "Levels count the pieces of the largest component that have 128 nodes or more, the top one "
+    "always, and no side branch under a twentieth of its largest sibling."
+)
 
 
 def scaling(store: Store, options: PlotOptions) -> Drawing:
-    """Binned sizes on log-log axes, with the fit. Several graphs are set side by side."""
-    graphs = chosen_graphs(store, options.graphs, "orders")
-    series = order_series(store, graphs, options.order)
-    if len(series) > 1:
-        return _compare(store, series, options, "graph")
-    order = _order_with_separators(store, graphs[0], options)
-    (fit,) = fits_of(store, series, options)
+    """Binned sizes on log-log axes, with the fit. Several orders are set side by side."""
+    subjects = chosen_orders(store, options)
+    series = order_series(subjects)
+    if len(series) > 1 or options.exponents_only:
+        return compare(store, series, options, _scope(subjects))
+    _require_separators(store, subjects[0], options)
+    (fit,), (band,) = fits_of(store, series, options), rows_of(store, "series_band", series)
     fitted, others = _split_bins(store, series, options, fit)
     figure, axes = new_plot(options.width)
     names = "geomean_subgraph_size", "q1_separator_size", "q3_separator_size"
@@ -59,28 +70,33 @@ def scaling(store: Store, options: PlotOptions) -> Drawing:
         if bins:
             name = "Bin outside the fit" if legend else "Bin mean and quartiles"
             legend[name] = curves.draw_bins(axes, bins, COLORS[0], "o", filled=filled)
+            legend[name].set_markersize(2.6 if band else 3.6)  # The band can be thinner than that.
+    if band:
+        legend["Between the proven bounds"] = curves.draw_bounds(axes, band, COLORS[2], 0.55)
     if fit["exponent"] is not None:
         legend[curves.fit_label(fit)] = curves.draw_fit(axes, fit, COLORS[1])
-        start = fit["coefficient"] * fit["smallest"] ** fit["exponent"]
-        curves.draw_references(axes, fit["smallest"], start, 1.25 * max(x.max(), fit["largest"]))
+        curves.draw_references(axes, [fit], x.max())
     curves.finish_loglog(axes, headroom=0.08)
     backing = {"frameon": True, "edgecolor": "none"}  # Keeps the grid out of the words.
     axes.legend(list(legend.values()), list(legend), loc="upper left", **backing)
-    return Drawing(
-        figure,
-        f"Separator size against subgraph size in {_subject(graphs[0], order)}. Points are "
-        f"geometric means of size bins; bars join their quartiles. {curves.fit_result(fit)} "
-        f"{curves.fit_method(options)}",
+    return figure.captioned(
+        f"Separator size against piece size in {subjects[0]}.",
+        "Points are geometric means of size bins; bars join their quartiles.",
+        curves.bounds_note([band]) if band else "",
+        curves.fit_result(fit),
+        curves.REFERENCE_NOTE * (fit["exponent"] is not None),
+        curves.fit_method(options),
     )
 
 
 def sizes(store: Store, options: PlotOptions) -> Drawing:
     """Every separator on linear axes, with the fit."""
-    graph = one_graph(store, options.graphs, "orders")
-    order = _order_with_separators(store, graph, options)
-    (fit,) = fits_of(store, order_series(store, [graph], order), options)
-    which = dict(order=order.order_id, nodes=graph.node_count, max_balance=options.max_balance)
-    points = store.columns(sql.query("publishing/distinct_points"), which)
+    subject = one_order(store, options)
+    _require_separators(store, subject, options)
+    (fit,) = fits_of(store, [subject.series()], options)
+    which = {"order": subject.order.order_id, "nodes": subject.graph.node_count}
+    query = sql.query("publishing/distinct_points")
+    points = store.columns(query, {**which, "max_balance": options.max_balance})
     x, y = points["subgraph_size"], points["separator_size"]
     figure, axes = new_plot(options.width)
     (dots,) = axes.plot(
@@ -96,55 +112,179 @@ def sizes(store: Store, options: PlotOptions) -> Drawing:
     plain_ticks(axes.yaxis)
     axes.grid()
     figure.legend(list(legend.values()), list(legend), loc="outside upper center", ncols=2)
-    return Drawing(
-        figure,
-        f"Separator size against subgraph size for each piece of {_subject(graph, order)}. "
-        f"{curves.fit_result(fit)} {curves.fit_method(options)}",
+    return figure.captioned(
+        f"Separator size against piece size for each piece of {subject}.",
+        curves.fit_result(fit),
+        curves.fit_method(options),
     )
 
 
 def levels(store: Store, options: PlotOptions) -> Drawing:
-    """A box of separator sizes for each level of the hierarchy."""
-    graph = one_graph(store, options.graphs, "orders")
-    order = _order_with_separators(store, graph, options)
-    query = "from level_sizes(largest_component := true) where order_id = ?"
-    rows = store.records(query, [order.order_id])
-    if not rows:
-        raise NothingToPlot(f"The largest component of '{graph.name}' has no separator to plot.")
+    """The rows of `scaling_by_level`: boxes for one order, lines for a few, and else panels."""
+    subjects = chosen_orders(store, options)
+    series = order_series(subjects)
+    by_series = rows_of(store, "series_levels", series)
+    if not any(by_series):
+        name = f"'{subjects[0].graph.name}'" if len(series) == 1 else "each chosen graph"
+        raise NothingToPlot(f"The largest component of {name} has no separator to plot.")
+    marks = "Boxes span the quartiles, and lines the range."
+    if len(series) > _MOST_LEVEL_LINES:
+        figure, panels = new_panels(options.width, [one.label for one in series])
+        name_panel_axes(figure, "Recursion level", curves.SEPARATOR_LABEL)
+    else:
+        figure, axes = new_plot(options.width)
+        axes.set(xlabel="Recursion level", ylabel=curves.SEPARATOR_LABEL)
+        panels = [axes]
+    if len(panels) == len(series):
+        for axes, rows in zip(panels, by_series, strict=True):
+            _draw_level_boxes(axes, rows)
+        keys = panels[np.argmax(list(map(len, by_series)))].get_legend_handles_labels()
+        figure.legend(*keys, loc="outside upper center", ncols=3)
+    else:
+        lines = [
+            _draw_level_line(panels[0], rows, i, len(series)) for i, rows in enumerate(by_series)
+        ]
+        _add_legend(figure, lines, [one.label for one in series], options.width)
+        marks = "Points are medians; bars join the quartiles."
+    depth, high = curves.columns(list(chain(*by_series)), "level", "max_separator_size")
+    top = high.max() if len(panels) == len(series) else panels[0].dataLim.y1
+    axes, most = panels[0], 9 if len(panels) == 1 else 4
+    axes.set_yscale("log", base=2)
+    axes.set(xlim=(-0.7, depth.max() + 0.7), ylim=(0.88, max(2.2, 1.2 * top)))
+    locator = ticker.MaxNLocator(most, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])
+    axes.xaxis.set_major_locator(locator)
+    doubling_ticks(axes.yaxis, as_powers=False, most=most)
+    for axes in panels:
+        axes.grid(axis="y")
+    return figure.captioned(
+        f"Separator sizes at each recursion level {_scope(subjects)}.",
+        marks,
+        _LEVEL_RULE,
+        curves.settings_note(series) * (len(series) > 1),
+    )
+
+
+def _draw_level_boxes(axes: Axes, rows: list[Record]) -> None:
     names = [f"{statistic}_separator_size" for statistic in ("min", "q1", "median", "q3", "max")]
     level, low, q1, median, q3, high = curves.columns(rows, "level", *names)
-    figure, axes = new_plot(options.width)
-    axes.set_yscale("log", base=2)
     axes.vlines(level, low, high, color=GREY, linewidth=0.6, label="Range")
     axes.bar(level, q3 - q1, 0.62, q1, color=COLORS[5], zorder=2, label="Quartiles")
     axes.hlines(median, level - 0.31, level + 0.31, color="black", zorder=3, label="Median")
-    axes.set(xlabel="Recursion level", ylabel=curves.SEPARATOR_LABEL)
-    axes.set(xlim=(-0.7, level.max() + 0.7), ylim=(0.88, max(2.2, 1.2 * np.max(high))))
-    axes.xaxis.set_major_locator(
-        ticker.MaxNLocator(9, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])
+
+
+def _draw_level_line(axes: Axes, rows: list[Record], place: int, count: int) -> object:
+    names = [f"{statistic}_separator_size" for statistic in ("q1", "median", "q3")]
+    level, q1, median, q3 = curves.columns(rows, "level", *names)
+    level += 0.14 * (place - (count - 1) / 2)  # So that the bars of one level stand apart.
+    axes.vlines(level, q1, q3, color=COLORS[place], linewidth=0.6)
+    return axes.plot(level, median, color=COLORS[place], marker=MARKERS[place], lw=0.8, ms=3)[0]
+
+
+def diameters(store: Store, options: PlotOptions) -> Drawing:
+    """The separators of pieces, and beside them the same pieces' hop diameters."""
+    measured = {row["order_id"]: row for row in store.records("from diameter_scaling")}
+    subjects = _measured_orders(store, options, set(measured))
+    series = order_series(subjects)
+    fits, bins = fits_of(store, series, options), bins_of(store, series, options)
+    span = {"min_size": options.min_size, "max_size": options.max_size}
+    hops = rows_of(store, "series_diameters", series, **span)
+    if not any(hops):
+        raise NothingToPlot(f"No chosen order has a piece of {options.min_size} nodes to plot.")
+    wide = options.width >= 130
+    height = options.width * (0.4 if wide else 1.1) + 3.4 * len(series)
+    figure = new_figure(options.width, height)
+    left, right = figure.subplots(*(1, 2) if wide else (2, 1), sharex=True)
+    keys, results = [], []
+    for index, (one, fit) in enumerate(zip(series, fits, strict=True)):
+        color, marker, growth = COLORS[index], MARKERS[index], measured[one.order_ids[0]]
+        keys.append(curves.draw_bins(left, bins[index], color, marker, filled=True))
+        right.plot(*curves.columns(hops[index], "size", "diameter"), marker, color=color, zorder=4)
+        for axes, law in (left, fit), (right, growth):
+            if law["exponent"] is not None:
+                line = curves.draw_fit(axes, law, color, with_band=False)[0]
+                line.set_label(curves.formula(law))
+        results.append(_diameter_result(one.label * (len(series) > 1), fit, growth))
+    for axes in left, right:
+        curves.finish_loglog(axes, headroom=0.05 * len(series), margin=0)
+        if axes.get_legend_handles_labels()[0]:
+            across = 1 + (len(series) > 3)
+            axes.legend(loc="upper left", ncols=across, frameon=True, edgecolor="none")
+    right.set_ylabel("Diameter (hops)")
+    left.set_xlabel(curves.SIZE_LABEL * wide)
+    if len(series) > 1:
+        _add_legend(figure, keys, [one.label for one in series], options.width)
+    return figure.captioned(
+        f"Separator size and hop diameter against piece size {_scope(subjects)}.",
+        "Points are geometric means of doublings.",
+        *results,
+        curves.settings_note(series) * (len(series) > 1),
+        curves.fit_method(options),
     )
-    doubling_ticks(axes.yaxis, as_powers=False)
-    axes.grid(axis="y")
-    figure.legend(loc="outside upper center", ncols=3)
-    return Drawing(
-        figure,
-        f"Separator sizes at each recursion level in the largest component of "
-        f"{_subject(graph, order)}. "
-        "Boxes span the quartiles, and lines the range. Small side branches count as pieces.",
+
+
+def _measured_orders(store: Store, options: PlotOptions, measured: set[int]) -> list[Subject]:
+    """Those named; else for each graph its standing order if measured, or the newest that is."""
+    if options.order:
+        subjects = chosen_orders(store, options)
+    else:
+        subjects = []
+        for graph in chosen_graphs(store, options.graphs, "orders"):
+            newest = [order for order in orders_of(store, graph) if order.order_id in measured][-1:]
+            both = [*standing_orders(store, [graph]), *named_orders(store, [graph], newest)]
+            subjects += [one for one in both if one.order.order_id in measured][:1]
+            if options.graphs and not newest:
+                raise _unmeasured(f"'{graph.name}'")
+    for one in subjects:
+        if one.order.order_id not in measured:
+            raise _unmeasured(f"the order '{one.order.name}' of '{one.graph.name}'")
+    if not subjects:
+        raise _unmeasured("any graph")
+    if len(subjects) > len(COLORS):
+        raise RoadsepError(
+            f"This figure shows up to {len(COLORS)} orders, not {len(subjects)}. "
+            "Choose some with `graphs`."
+        )
+    return subjects
+
+
+def _unmeasured(what: str) -> NothingToPlot:
+    return NothingToPlot(
+        f"No pieces of {what} have been measured. Run 'roadsep measure GRAPH --pieces' first."
     )
 
 
-def _subject(graph: GraphRecord, order: OrderRecord) -> str:
-    return f"{graph.name} ({graph.node_count:,} nodes, method {order.method})"
+def _diameter_result(name: str, fit: Record, growth: Record) -> str:
+    exponents = [
+        f"{curves.estimate_text(law)} for {what}"
+        for what, law in (("separators", fit), ("diameters", growth))
+    ]
+    caveats = "".join(f"; {law['caveat']}" for law in (fit, growth) if law["caveat"])
+    return f"The exponent{f' of {name}' * bool(name)} is {' and '.join(exponents)}{caveats}."
 
 
-def _order_with_separators(store: Store, graph: GraphRecord, options: PlotOptions) -> OrderRecord:
-    order = find_order(store, graph, options.order)
+def _add_legend(figure: Drawing, keys: list, names: list[str], width: float) -> None:
+    texts = [label(name) for name in names]
+    across = max(1, int(width // (9 + LETTER_WIDTH * max(map(len, texts)))))
+    figure.legend(keys, texts, loc="outside upper center", ncols=across)
+
+
+def _scope(subjects: list[Subject]) -> str:
+    """A caption's words for what is shown."""
+    graphs = {subject.graph.graph_id: subject.graph for subject in subjects}
+    if len(subjects) == 1:
+        return f"in {subjects[0]}"
+    if len(graphs) == 1:
+        graph = subjects[0].graph
+        return f"in {graph.label} ({graph.node_count:,} nodes), by order"
+    return "by graph" if len(graphs) == len(subjects) else "by graph and order"
+
+
+def _require_separators(store: Store, subject: Subject, options: PlotOptions) -> None:
     query = "select 1 from separators where order_id = ? and balance <= ? limit 1"
-    if not store.value(query, [order.order_id, options.max_balance]):
+    if not store.value(query, [subject.order.order_id, options.max_balance]):
         remedy = "Raise `max_balance`." if options.max_balance < 1 else "Choose a larger graph."
-        raise NothingToPlot(f"The order of '{graph.name}' has no separator to plot. {remedy}")
-    return order
+        name = subject.graph.name
+        raise NothingToPlot(f"The order of '{name}' has no separator to plot. {remedy}")
 
 
 def _split_bins(
@@ -161,122 +301,3 @@ def _split_bins(
         if low <= high:
             others += bins_of(store, series, replace(doublings, min_size=low, max_size=high))[0]
     return fitted, others
-
-
-def countries(store: Store, options: PlotOptions) -> Drawing:
-    series = pooled_series(store, "country", chosen_graphs(store, options.graphs, "orders"))
-    if not series:
-        raise NothingToPlot(
-            "No ordered graph counts for a country. Give `country` when you ingest or generate."
-        )
-    return _compare(store, series, options, "country, with each network counted once")
-
-
-def methods(store: Store, options: PlotOptions) -> Drawing:
-    """Each graph is compared with itself, so that methods are not confounded with networks."""
-    counts = Counter(row[0] for row in store.rows("select distinct graph_id, method from orders"))
-    graphs = [
-        graph
-        for graph in chosen_graphs(store, options.graphs, "orders")
-        if counts[graph.graph_id] > 1
-    ]
-    if not graphs:
-        raise NothingToPlot(
-            "No chosen graph has orders by two methods. Add one with 'roadsep order --method'."
-        )
-    return _compare(store, pooled_series(store, "graph", graphs), options, "graph and method")
-
-
-def planarity(store: Store, options: PlotOptions) -> Drawing:
-    """Planarized graphs beside their originals. Naming either one chooses the pair."""
-    named = [graph.graph_id for graph in chosen_graphs(store, options.graphs, "orders")]
-    members = {
-        row["order_id"]: row for (row,) in store.rows(sql.query("publishing/planar_pairs"), [named])
-    }
-    if not members:
-        raise NothingToPlot(
-            "No chosen graph and its planarized graph have orders by one method. "
-            "Run 'roadsep planarize', then 'roadsep order' on both."
-        )
-    series = labelled([(row["name"], row["method"], [key]) for key, row in members.items()])
-    return _compare(store, series, options, "original and planarized graph")
-
-
-def _compare(store: Store, series: list[Series], options: PlotOptions, per: str) -> Drawing:
-    """The exponents with their intervals, below the curves if colours can tell those apart."""
-    fits = fits_of(store, series, options)
-    fitted = [index for index, fit in enumerate(fits) if fit["exponent"] is not None]
-    with_curves = 0 < len(fitted) <= len(COLORS)
-    heights = [0.66 * options.width] * with_curves + [_AXIS_HEIGHT + _ROW_HEIGHT * len(series)]
-    figure = new_figure(options.width, sum(heights))
-    panels = figure.subfigures(len(heights), height_ratios=heights, squeeze=False)[:, 0]
-    looks = {
-        index: (COLORS[place], MARKERS[place]) if with_curves else (COLORS[0], MARKERS[0])
-        for place, index in enumerate(fitted)
-    }
-    _draw_exponents(panels[-1].subplots(), series, fits, looks)
-    caption = f"The exponent of separator size against subgraph size, by {per}."
-    if with_curves:
-        _draw_curves(panels[0].subplots(), bins_of(store, series, options), fits, looks, options)
-        bands = " in their 95% bands" if len(looks) <= _MOST_BANDS else ""
-        caption = (
-            f"Separator size against subgraph size, by {per}. Above: geometric means of size "
-            f"bins, and the fits{bands}. Below, in the same colours and marks: the exponents "
-            "with their 95% intervals."
-        )
-    return Drawing(figure, f"{caption} {curves.fit_method(options)}")
-
-
-def _draw_curves(
-    axes: Axes,
-    bins: list[list[Record]],
-    fits: list[Record],
-    looks: dict[int, tuple[str, str]],
-    options: PlotOptions,
-) -> None:
-    for index, (color, marker) in looks.items():
-        full = [row for row in bins[index] if row["pieces"] >= curves.least_per_bin(options)]
-        curves.draw_bins(axes, full, color, marker, filled=True)
-        curves.draw_fit(axes, fits[index], color, with_band=len(looks) <= _MOST_BANDS)
-    shown = [fits[index] for index in looks]
-    size = min(fit["smallest"] for fit in shown)
-    starts = [fit["coefficient"] * size ** fit["exponent"] for fit in shown]
-    end = 1.25 * max(fit["largest"] for fit in shown)
-    curves.draw_references(axes, size, sum(starts) / len(starts), end)
-    curves.finish_loglog(axes)
-
-
-def _draw_exponents(
-    axes: Axes, series: list[Series], fits: list[Record], looks: dict[int, tuple[str, str]]
-) -> None:
-    notes = []
-    for row, fit in enumerate(fits):
-        if fit["exponent"] is None:
-            notes.append("no fit")
-            continue
-        color, marker = looks[row]
-        has_interval = fit["exponent_low"] is not None
-        axes.plot(fit["exponent"], row, marker, color=color, zorder=3)
-        if has_interval:
-            axes.hlines(row, fit["exponent_low"], fit["exponent_high"], color=color)
-        margin = (
-            f" ± {fit['exponent_high'] - fit['exponent']:.3f}" if has_interval else ", no interval"
-        )
-        notes.append(f"{fit['exponent']:.3f}{margin}".replace("-", "−"))
-    for exponent, name, style in curves.REFERENCES:
-        axes.axvline(exponent, linestyle=style, color=GREY, linewidth=0.7)
-        above = axes.get_xaxis_transform()
-        axes.text(
-            exponent, 1.01, name, transform=above, ha="center", va="bottom", color=GREY, size=7.5
-        )
-    low, high = axes.get_xlim()
-    axes.set(
-        xlabel="Exponent", xlim=(min(low, 0.28), max(high, 0.55)), ylim=(len(series) - 0.4, -0.6)
-    )
-    axes.locator_params(axis="x", nbins=5, steps=[1, 2, 5, 10])
-    axes.set_yticks(range(len(series)), [label(one.label) for one in series])
-    values = axes.secondary_yaxis("right")
-    values.set_yticks(range(len(series)), notes)
-    for side in (axes, values):
-        side.tick_params(axis="y", length=0)
-        side.spines[["left", "right"]].set_visible(False)

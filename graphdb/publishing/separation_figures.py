@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 from ... import sql
 from ...algorithms.errors import RoadsepError
 from ..storage.store import Store
-from .canvas import COLORS, GREY, MARKERS, Drawing, label, new_plot, plain_ticks
+from .canvas import COLORS, GREY, LETTER_WIDTH, MARKERS, Drawing, label, new_plot, plain_ticks
 from .options import PlotOptions, check_choice, listed
 from .selection import NothingToPlot, Record, chosen_graphs, one_graph
 
@@ -24,7 +24,6 @@ _QUANTITIES = {
 _HATCHES = ("", "//////", "xxxxxx")
 _PHASE_COLORS = ("#bbbbbb", COLORS[5], COLORS[4], "#004466")
 _MOST_ROWS = 300
-_LETTER_WIDTH = 1.3  # Millimetres.
 
 
 def pareto(store: Store, options: PlotOptions) -> Drawing:
@@ -38,6 +37,8 @@ def pareto(store: Store, options: PlotOptions) -> Drawing:
     for algorithm, color, marker in zip(algorithms, cycle(COLORS), cycle(MARKERS)):
         front = [(r["balance"], r["separator_size"]) for r in rows if r["algorithm"] == algorithm]
         look: dict[str, Any] = dict(color=color, marker=marker, markersize=3, clip_on=False)
+        if not any(row["swept"] for row in rows if row["algorithm"] == algorithm):
+            look["linestyle"] = "none"
         axes.step(*np.array(front).T, where="post", label=algorithm, **look)
     axes.axvline(2 / 3, linestyle=":", color=GREY, linewidth=0.7, label="Balance 2/3")
     axes.set(xlabel="Balance (larger side / $n$)", ylabel="Separator size (nodes)")
@@ -45,10 +46,14 @@ def pareto(store: Store, options: PlotOptions) -> Drawing:
     plain_ticks(axes.yaxis)
     axes.grid()
     figure.legend(loc="outside upper center", ncols=3)
-    return Drawing(
-        figure,
-        f"The Pareto front of separator size against balance in {graph.name}: for each algorithm, "
-        "the smallest separator found whose balance is at most the given one.",
+    swept = sorted({row["algorithm"] for row in rows if row["swept"]})
+    single = ", ".join(algorithm for algorithm in algorithms if algorithm not in swept)
+    return figure.captioned(
+        f"Separator size against balance in {graph.label}.",
+        f"The steps are the Pareto front of the separators that {' and '.join(swept)} found: the "
+        "smallest whose balance is at most the given one." * bool(swept),
+        f"Points without steps are the best of single runs ({single}), and no sweep over balances; "
+        "'roadsep separate --pareto' makes one." * bool(single),
     )
 
 
@@ -62,9 +67,9 @@ def boxes(store: Store, options: PlotOptions) -> Drawing:
     looks = {name: _box_look(index) for index, name in enumerate(names)}
     places, groups = _places(runs)
     columns = max(
-        1, min(len(names), int(options.width // (9 + _LETTER_WIDTH * max(map(len, names)))))
+        1, min(len(names), int(options.width // (9 + LETTER_WIDTH * max(map(len, names)))))
     )
-    texts = [textwrap.fill(name, int((options.width - 12) / _LETTER_WIDTH)) for name in names]
+    texts = [textwrap.fill(name, int((options.width - 12) / LETTER_WIDTH)) for name in names]
     height = (
         15
         + 3.4 * -(-sum(len(t.splitlines()) for t in texts) // columns)
@@ -81,8 +86,7 @@ def boxes(store: Store, options: PlotOptions) -> Drawing:
     axes.grid(axis="x")
     keys = [Patch(**look) for look in looks.values()]
     figure.legend(keys, texts, loc="outside upper center", ncols=columns)
-    return Drawing(
-        figure,
+    return figure.captioned(
         f"{subject} by graph and algorithm, {_run_counts(runs, column)}. "
         "Boxes, in the legend's order, span the quartiles, "
         "whiskers reach the last run within 1.5 box lengths, and runs beyond are not drawn. "
@@ -94,7 +98,7 @@ def phases(store: Store, options: PlotOptions) -> Drawing:
     """The share of runs that ended in each phase."""
     runs = _runs(store, options, "phase")
     places, groups = _places(runs, first=1)
-    names = [textwrap.wrap(run["name"], int(options.width / 2 / _LETTER_WIDTH)) for run in runs]
+    names = [textwrap.wrap(run["name"], int(options.width / 2 / LETTER_WIDTH)) for run in runs]
     row_height = 0.6 + 2.6 * max(map(len, names))
     figure, axes = new_plot(options.width, 20 + row_height * (places[-1] + 1))
     shares = np.array([np.bincount(run["phase"], minlength=4) / len(run["phase"]) for run in runs])
@@ -110,21 +114,24 @@ def phases(store: Store, options: PlotOptions) -> Drawing:
     axes.tick_params(axis="y", length=0)
     axes.spines["left"].set_visible(False)
     figure.legend(loc="outside upper center", ncols=4)
-    return Drawing(
-        figure, f"The phase in which each algorithm ended, by graph, {_run_counts(runs, 'phase')}."
+    return figure.captioned(
+        f"The phase in which each algorithm ended, by graph, {_run_counts(runs, 'phase')}."
     )
 
 
 def _runs(store: Store, options: PlotOptions, column: str) -> list[Record]:
     """The groups of runs that have a value in the column, each named by what sets it apart."""
-    graphs = [graph.graph_id for graph in chosen_graphs(store, options.graphs, "separations")]
+    graphs = {g.graph_id: g.label for g in chosen_graphs(store, options.graphs, "separations")}
     stored = tuple(row[0] for row in store.rows("select distinct algorithm from separations"))
     algorithms = list(listed(options.algorithms))
     for algorithm in algorithms if stored else ():
         check_choice("run of the algorithm", algorithm, stored)
     filters = dict(algorithms=algorithms, criterion=options.criterion, variant=options.variant)
-    runs = store.records(sql.query("publishing/runs"), {"graphs": graphs, **filters})
+    runs = store.records(sql.query("publishing/runs"), {"graphs": list(graphs), **filters})
     for run in runs:
+        # Two graphs can have one label, and must still stay apart.
+        if list(graphs.values()).count(graphs[run["graph_id"]]) == 1:
+            run["graph"] = graphs[run["graph_id"]]
         run[column] = sorted(value for value in run[column] if value is not None)
     runs = [run for run in runs if run[column]]
     if not runs:

@@ -1,6 +1,7 @@
--- Each algorithm's Pareto front of separator size against balance.
+-- Each algorithm's Pareto front of separator size against balance, and whether it swept balances.
 with best as (
-    select algorithm, balance, min(separator_size) as separator_size
+    select algorithm, balance, min(separator_size) as separator_size,
+        bool_or(bool_or(pareto)) over (partition by algorithm) as swept
     from separations
     where graph_id = ? and balance is not null and weight_a is null
     group by algorithm, balance

@@ -1,5 +1,5 @@
 -- The chosen runs of separate, as lists by graph, algorithm, criterion and variant.
-select graph, algorithm, criterion, variant,
+select graph_id, graph, algorithm, criterion, variant,
     list(relative_size) as relative_size, list(side_balance) as side_balance,
     list(ratio) as ratio, list(phase) as phase
 from separation_runs

@@ -1,5 +1,4 @@
-select label as "Country", method as "Method",
-    graphs as "Networks", exponent as "Exponent",
-    exponent_low as "95% from", exponent_high as "95% to", pieces as "Pieces",
-    concat_ws('; ', verdict, reason) as "Verdict"
-from fit_scaling(per := 'country', only_graphs := $graphs)
+select label as country, method, setting, networks, exponent, exponent_low, exponent_high,
+    case when fitted_networks > 1 then mean_exponent end as mean_exponent,
+    mean_exponent_low, mean_exponent_high, verdict, reason, caveat
+from fit_scaling(per := 'country', only_graphs := $graphs, only_orders := $orders)

@@ -1,5 +1,3 @@
-select estimator as "Estimator", exponent as "Exponent", exponent_low as "95% from",
-    exponent_high as "95% to", coefficient as "Coefficient", r2 as "R²", pieces as "Pieces",
-    concat_ws('; ', verdict, reason) as "Verdict"
+select estimator, exponent, exponent_low, exponent_high, coefficient, r2, pieces, verdict, reason
 from scaling_estimators
 where order_id = $order

@@ -1,6 +1,3 @@
-select graph as "Network", method as "Method", exponent as "Exponent",
-    exponent_low as "95% from", exponent_high as "95% to", coefficient as "Coefficient",
-    r2 as "R²", pieces as "Pieces", concat_ws('; ', verdict, reason) as "Verdict"
-from scaling_fit
-where order_id in $orders
-order by graph
+select label as "Network / order", method, setting, exponent, exponent_low, exponent_high,
+    coefficient, pieces, verdict, reason, caveat
+from fit_scaling(only_orders := $orders)

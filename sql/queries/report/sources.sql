@@ -1,6 +1,6 @@
-select name as "Network", origin as "Made by",
-    if(origin = 'ingest', parse_filename(source), source) as "Source",
-    coalesce(attribution, 'not recorded') as "Attribution"
+select name as graph, origin,
+    case when origin = 'generate' then source else parse_filename(source) end as source,
+    coalesce(attribution, 'not recorded') as attribution
 from graphs
 where name in $graphs
-order by name
+order by all

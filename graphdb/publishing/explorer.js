@@ -1,0 +1,468 @@
+// The report's interactive maps. explorer.py packs what this reads.
+//
+// Pieces are in preorder and nodes are sorted by piece, so a piece is a range of pieces and a range
+// of nodes. Piece 0 stands for the whole network, and its parts are the components.
+"use strict";
+
+const PIECE_COLUMNS =
+  ["id", "level", "size", "separator", "partCount", "largestPart", "lower", "upper", "ownNodes"];
+const PART_COLORS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
+const SMALL_PART = "#707070", OUTSIDE = "#d4d4d4";
+const SHARPNESS = 2; // Canvas pixels for each of the page's. Scaling down smooths the lines.
+const REACH = 40; // How far from a road or a point a click still counts, in pixels.
+
+const count = number => number.toLocaleString("en-US");
+const nodesText = number => `${count(number)} node${number === 1 ? "" : "s"}`;
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+
+function element(tag, text) {
+  return Object.assign(document.createElement(tag), { textContent: text });
+}
+
+/** The columns of pieces, nodes and edges, and what follows from them. */
+async function unpack(data) {
+  const text = atob(data.columns), packed = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) packed[i] = text.charCodeAt(i);
+  const stream = new Blob([packed]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
+  let at = 0;
+  function column(length, isSteps) {
+    const values = new Int32Array(length);
+    for (let i = 0, last = 0; i < length; i++) {
+      let folded = 0, shift = 0;
+      do { folded |= (bytes[at] & 127) << shift; shift += 7; } while (bytes[at++] > 127);
+      last = values[i] = ((folded >>> 1) ^ -(folded & 1)) + (isSteps ? last : 0);
+    }
+    return values;
+  }
+  const net = { ...data };
+  for (const name of PIECE_COLUMNS) net[name] = column(data.pieces, name === "id");
+  net.x = column(data.nodes, true);
+  net.y = column(data.nodes, true);
+  net.v = column(data.edges, true); // The end in the deeper piece, ascending.
+  net.u = column(data.edges, false).map((gap, edge) => net.v[edge] - gap);
+
+  net.parent = new Int32Array(data.pieces).fill(-1);
+  net.end = new Int32Array(data.pieces).fill(data.pieces); // The first piece after those in it.
+  net.firstNode = new Int32Array(data.pieces + 1);
+  for (let piece = 0, open = []; piece < data.pieces; piece++) {
+    while (open.length > net.level[piece] + 1) net.end[open.pop()] = piece;
+    net.parent[piece] = open.at(-1) ?? -1;
+    open.push(piece);
+    net.firstNode[piece + 1] = net.firstNode[piece] + net.ownNodes[piece];
+  }
+  return net;
+}
+
+/** The first index of an ascending array whose value is at least this one. */
+function firstAtLeast(values, wanted) {
+  let low = 0, high = values.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (values[middle] < wanted) low = middle + 1; else high = middle;
+  }
+  return low;
+}
+
+const holds = (net, outer, inner) => outer <= inner && inner < net.end[outer];
+const nodeRange = (net, piece) => [net.firstNode[piece], net.firstNode[net.end[piece]]];
+
+function partsOf(net, piece) {
+  const parts = [];
+  for (let part = piece + 1; part < net.end[piece]; part = net.end[part]) parts.push(part);
+  return parts;
+}
+
+/** The roads, with one piece's parts in colour. It pans and zooms, and reports clicks. */
+class RoadMap {
+  constructor(root, net, onNode) {
+    this.net = net;
+    this.canvas = root.querySelector("canvas");
+    this.bar = root.querySelector(".scale");
+    this.pen = this.canvas.getContext("2d", { alpha: false });
+    this.across = new Float32Array(net.nodes); // Each node's place on the canvas.
+    this.down = new Float32Array(net.nodes);
+    this.whole = this.box(0);
+    this.canvas.style.aspectRatio = clamp(this.whole.width / this.whole.height, 1, 1.6);
+    this.measure();
+    this.listen(onNode);
+  }
+
+  /** Take the size that the page gives the canvas. True if that is new. */
+  measure() {
+    const { clientWidth: width, clientHeight: height } = this.canvas;
+    if (!width || (width === this.width && height === this.height)) return false;
+    Object.assign(this, { width, height });
+    Object.assign(this.canvas, { width: width * SHARPNESS, height: height * SHARPNESS });
+    this.picture = this.pen.createImageData(this.canvas.width, this.canvas.height);
+    this.pixels = new Uint32Array(this.picture.data.buffer);
+    return true;
+  }
+
+  box(piece) {
+    const { x, y } = this.net, [first, end] = nodeRange(this.net, piece);
+    let left = Infinity, right = 0, top = Infinity, bottom = 0;
+    for (let node = first; node < end; node++) {
+      left = Math.min(left, x[node]);
+      right = Math.max(right, x[node]);
+      top = Math.min(top, y[node]);
+      bottom = Math.max(bottom, y[node]);
+    }
+    // A piece of one node keeps a few roads around it in sight.
+    const width = Math.max(right - left, 256), height = Math.max(bottom - top, 256);
+    return { x: (left + right) / 2, y: (top + bottom) / 2, width, height };
+  }
+
+  zoomFor(box) {
+    return 0.9 * Math.min(this.width / box.width, this.height / box.height);
+  }
+
+  get isZoomedIn() {
+    return this.zoom > 1.05 * this.zoomFor(this.whole);
+  }
+
+  show(piece = this.piece) {
+    const box = this.box(piece);
+    Object.assign(this, { piece, x: box.x, y: box.y, zoom: this.zoomFor(box) });
+    this.draw();
+  }
+
+  /** Shift by pixels, and zoom about a pixel that is counted from the centre. */
+  move(right, down, factor = 1, aboutX = 0, aboutY = 0) {
+    const { whole } = this, zoom = clamp(this.zoom * factor, this.zoomFor(whole), 16);
+    const x = this.x + (aboutX - right) / this.zoom - aboutX / zoom;
+    const y = this.y + (aboutY - down) / this.zoom - aboutY / zoom;
+    this.x = clamp(x, whole.x - whole.width / 2, whole.x + whole.width / 2);
+    this.y = clamp(y, whole.y - whole.height / 2, whole.y + whole.height / 2);
+    this.zoom = zoom;
+    this.frame ||= requestAnimationFrame(() => { this.frame = 0; this.draw(); });
+  }
+
+  listen(onNode) {
+    const { canvas } = this, pointers = new Map();
+    const place = event => [event.offsetX - this.width / 2, event.offsetY - this.height / 2];
+    let travel = 0;
+    canvas.onpointerdown = event => {
+      if (event.button) return;
+      if (!pointers.size) travel = 0;
+      pointers.set(event.pointerId, place(event));
+      canvas.setPointerCapture(event.pointerId);
+    };
+    canvas.onpointermove = event => {
+      const before = pointers.get(event.pointerId), now = place(event);
+      if (!before) return;
+      const other = [...pointers.values()].find(at => at !== before);
+      const apart = ([x, y]) => Math.hypot(x - other[0], y - other[1]) || 1;
+      pointers.set(event.pointerId, now);
+      travel += Math.hypot(now[0] - before[0], now[1] - before[1]);
+      if (other) this.move(0, 0, apart(now) / apart(before), ...other);
+      else this.move(now[0] - before[0], now[1] - before[1]);
+    };
+    canvas.onpointerup = canvas.onpointercancel = event => pointers.delete(event.pointerId);
+    canvas.onclick = event => {
+      const node = travel > 5 ? -1 : this.nodeNear(event.offsetX, event.offsetY);
+      if (node >= 0) onNode(node);
+    };
+    canvas.addEventListener("wheel", event => {
+      // With nothing left to zoom out of, the wheel scrolls the page past the map.
+      if (event.deltaY >= 0 && !this.isZoomedIn) return;
+      event.preventDefault();
+      const pixels = event.deltaY * (event.deltaMode ? 30 : 1);
+      this.move(0, 0, 2 ** clamp(-pixels / 250, -1, 1), ...place(event));
+    }, { passive: false });
+  }
+
+  /** The deeper end of the nearest road, or -1. */
+  nodeNear(pageX, pageY) {
+    const { across, down, net: { u, v } } = this, x = pageX * SHARPNESS, y = pageY * SHARPNESS;
+    let nearest = -1, least = (REACH * SHARPNESS) ** 2;
+    for (let edge = 0; edge < u.length; edge++) {
+      const toX = x - across[u[edge]], toY = y - down[u[edge]];
+      const alongX = across[v[edge]] - across[u[edge]], alongY = down[v[edge]] - down[u[edge]];
+      const share = clamp((toX * alongX + toY * alongY) / (alongX ** 2 + alongY ** 2 || 1), 0, 1);
+      const distance = (toX - share * alongX) ** 2 + (toY - share * alongY) ** 2;
+      if (distance < least) { least = distance; nearest = v[edge]; }
+    }
+    return nearest;
+  }
+
+  draw() {
+    const { net, piece, across, down, pen } = this, { width, height } = this.canvas;
+    const zoom = this.zoom * SHARPNESS;
+    const left = this.x - width / 2 / zoom, top = this.y - height / 2 / zoom;
+    let inSight = 0;
+    for (let node = 0; node < net.nodes; node++) {
+      const x = across[node] = (net.x[node] - left) * zoom;
+      const y = down[node] = (net.y[node] - top) * zoom;
+      if (x >= 0 && x < width && y >= 0 && y < height) inSight++;
+    }
+    const room = width * height / (inSight + 1), weight = room > 1500 ? 3 : room > 100 ? 2 : 1;
+    const [first, end] = nodeRange(net, piece);
+    const parts = partsOf(net, piece).slice(0, PART_COLORS.length);
+    const coloured = parts.map((part, i) => [...nodeRange(net, part), PART_COLORS[i]]);
+    this.pixels.fill(0xffffffff);
+    this.roads(0, net.nodes, 0, OUTSIDE, weight);
+    this.roads(first, net.firstNode[piece + 1], first, SMALL_PART, weight);
+    this.roads(coloured.at(-1)?.[1] ?? end, end, first, SMALL_PART, weight);
+    for (const [from, to, color] of coloured) this.roads(from, to, first, color, weight);
+    pen.putImageData(this.picture, 0, 0);
+
+    if (end - first <= 100) {
+      for (const [from, to, color] of [[first, end, SMALL_PART], ...coloured]) {
+        this.dots(from, to, color, 2.2);
+      }
+    }
+    // All rims first, so that none hides a neighbouring node.
+    const cut = net.separator[piece], radius = cut > 300 ? 1.5 : cut > 40 ? 2.5 : 3.5;
+    this.dots(first, first + cut, "#fff", radius + 1.2);
+    this.dots(first, first + cut, "#000", radius);
+    this.drawScale();
+    // A finger scrolls the page until there is somewhere to pan to.
+    this.canvas.style.touchAction = this.isZoomedIn ? "none" : "pan-y";
+  }
+
+  /**
+   * The edges from the nodes `from` to `to` up to nodes from `least`. They go straight into the
+   * pixels: the canvas's own lines take most of a second for a city.
+   */
+  roads(from, to, least, color, weight) {
+    const { across, down, pixels, net: { u, v } } = this, { width, height } = this.canvas;
+    const rgba = [1, 3, 5].map(at => parseInt(color.slice(at, at + 2), 16));
+    const [ink] = new Uint32Array(Uint8Array.of(...rgba, 255).buffer);
+    const right = width - weight, bottom = height - weight, shift = (weight - 1) / 2;
+    for (let edge = firstAtLeast(v, from), end = firstAtLeast(v, to); edge < end; edge++) {
+      if (u[edge] < least) continue;
+      const x = across[u[edge]] - shift, alongX = across[v[edge]] - shift - x || 1e-9;
+      const y = down[u[edge]] - shift, alongY = down[v[edge]] - shift - y || 1e-9;
+      // The share of the edge at which it meets each side of the canvas (Liang and Barsky).
+      const a = -x / alongX, b = (right - x) / alongX, c = -y / alongY, d = (bottom - y) / alongY;
+      const enter = Math.max(0, Math.min(a, b), Math.min(c, d));
+      const leave = Math.min(1, Math.max(a, b), Math.max(c, d));
+      const stride = 1 / Math.ceil(Math.max(Math.abs(alongX), Math.abs(alongY)));
+      for (let share = enter; share <= leave; share += stride) {
+        const corner = ((y + share * alongY) | 0) * width + ((x + share * alongX) | 0);
+        for (let row = 0; row < weight; row++) {
+          for (let column = 0; column < weight; column++) {
+            pixels[corner + row * width + column] = ink;
+          }
+        }
+      }
+    }
+  }
+
+  dots(from, to, color, radius) {
+    const { pen } = this;
+    pen.fillStyle = color;
+    for (let node = from; node < to; node++) {
+      pen.beginPath();
+      pen.arc(this.across[node], this.down[node], radius * SHARPNESS, 0, 2 * Math.PI);
+      pen.fill();
+    }
+  }
+
+  drawScale() {
+    this.bar.hidden = !this.net.metres;
+    if (this.bar.hidden) return;
+    const perPixel = this.net.metres / this.zoom, most = perPixel * this.width / 4;
+    const power = 10 ** Math.floor(Math.log10(most));
+    const metres = power * ([5, 2].find(step => step * power <= most) ?? 1);
+    this.bar.style.width = `${metres / perPixel}px`;
+    this.bar.textContent = metres < 1000 ? `${count(metres)} m` : `${count(metres / 1000)} km`;
+  }
+}
+
+/** Separator size against piece size on logarithmic axes, with a point for each piece. */
+class ScalingPlot {
+  constructor(root, net, onPiece) {
+    this.net = net;
+    this.svg = root.querySelector("svg");
+    this.points = [...net.size.keys()]
+      .filter(piece => net.separator[piece] && net.size[piece] >= net.plottedFrom)
+      .sort((one, other) => net.size[one] - net.size[other]);
+    // As in the view best_separators, which the fit is made from.
+    this.sizes = net.separator.map((own, piece) => net.isSurvey && net.upper[piece] || own);
+    if (!this.points.length) return void this.svg.remove();
+    const tallest = Math.max(2, ...this.points.map(p => Math.max(net.separator[p], net.upper[p])));
+    const low = Math.floor(Math.log2(net.plottedFrom)), top = Math.log2(tallest);
+    const high = Math.max(Math.log2(net.size[this.points.at(-1)]), low + 1);
+    this.toX = size => 54 + 294 * (Math.log2(size) - low) / (high - low);
+    this.toY = size => 202 - 190 * Math.log2(size) / top;
+    this.drawAxes(low, high, top);
+
+    this.svg.onclick = event => {
+      const screen = this.svg.getScreenCTM().inverse();
+      const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(screen);
+      const away = p => Math.hypot(this.toX(net.size[p]) - x, this.toY(this.sizes[p]) - y);
+      const least = Math.min(...this.points.map(away));
+      // Pieces of equal sizes share a point, and take turns.
+      const here = this.points.filter(piece => away(piece) === least);
+      if (least < REACH / 2) onPiece(here[(here.indexOf(this.piece) + 1) % here.length], true);
+    };
+    this.svg.onkeydown = event => {
+      const at = this.points.indexOf(this.piece), last = this.points.length - 1;
+      const next = { ArrowLeft: at - 1, ArrowRight: at + 1, Home: 0, End: last }[event.key];
+      if (next === undefined || event.altKey || event.metaKey) return;
+      event.preventDefault();
+      onPiece(this.points[clamp(next, 0, last)], false);
+    };
+  }
+
+  drawAxes(low, high, top) {
+    const { svg, toX, toY, net: { fit } } = this;
+    const tick = (size, attributes) => {
+      const text = svg.appendChild(document.createElementNS(svg.namespaceURI, "text"));
+      for (const name in attributes) text.setAttribute(name, attributes[name]);
+      text.textContent = count(size);
+    };
+    let grid = "";
+    for (let power = low; power <= high; power += Math.ceil((high - low) / 5)) {
+      grid += `M${toX(2 ** power)} 6V210`;
+      tick(2 ** power, { x: Math.min(toX(2 ** power), 360 - power), y: 224 });
+    }
+    for (let power = 0; power <= top; power += Math.ceil(top / 7)) {
+      grid += `M46 ${toY(2 ** power)}H356`;
+      tick(2 ** power, { x: 42, y: toY(2 ** power) + 4, class: "left" });
+    }
+    this.path("grid", grid);
+    if (fit.exponent === null) return;
+    const at = size => `${toX(size)} ${toY(fit.coefficient * size ** fit.exponent)}`;
+    const start = Math.max(fit.smallest, 2 ** low);
+    if (start < fit.largest) this.path("fit", `M${at(start)}L${at(fit.largest)}`);
+  }
+
+  path(name, commands) {
+    this.svg.querySelector(`.${name}`).setAttribute("d", commands);
+  }
+
+  show(piece) {
+    if (!this.points.length) return;
+    const { net, toX, toY } = this;
+    const at = (p, sizes) => `${toX(net.size[p]).toFixed(1)} ${toY(sizes[p]).toFixed(1)}`;
+    const dots = pieces => pieces.map(p => `M${at(p, this.sizes)}h0`).join("");
+    const chosen = this.points.filter(p => p === piece), bounded = chosen.length && net.lower[piece];
+    this.piece = piece;
+    this.path("others", dots(this.points.filter(p => !holds(net, piece, p))));
+    this.path("inside", dots(this.points.filter(p => holds(net, piece, p))));
+    this.path("chosen", dots(chosen));
+    this.path("bounds", bounded ? `M${at(piece, net.lower)}L${at(piece, net.upper)}` : "");
+  }
+}
+
+/** The terms and values that describe a piece. */
+function factsOf(net, piece) {
+  const size = net.size[piece], cut = net.separator[piece], { fit } = net;
+  const facts = { Size: nodesText(size) };
+  if (!piece) return { ...facts, Components: count(net.partCount[piece]) };
+  if (!cut) return { ...facts, Separator: "none: this piece is not split" };
+  facts.Separator = nodesText(cut);
+  if (fit.exponent !== null && fit.smallest <= size && size <= fit.largest) {
+    facts.Separator += ` (the fit gives ${(fit.coefficient * size ** fit.exponent).toFixed(1)})`;
+  }
+  const share = net.largestPart[piece] / size;
+  facts.Balance = `${share.toFixed(2)} (largest part / piece)`;
+  const lower = net.lower[piece], upper = net.upper[piece];
+  const range = lower === upper ? "exactly" : `${count(lower)} to`;
+  facts.Bounds = upper
+    ? `the smallest separator of balance ${net.balance} has ${range} ${nodesText(upper)}`
+    : "not certified";
+  return facts;
+}
+
+async function explore(root) {
+  const net = await unpack(JSON.parse(root.querySelector("script").textContent));
+  root.querySelector(".stage").append(document.querySelector("#explorer").content.cloneNode(true));
+  const part = name => root.querySelector(`.${name}`);
+  // A connected network is its only component, so there is nothing above that.
+  const top = net.partCount[0] === 1 && net.pieces > 1 ? 1 : 0;
+  let current = Math.min(1, net.pieces - 1);
+
+  const map = new RoadMap(root, net, node => {
+    let piece = firstAtLeast(net.firstNode, node + 1) - 1;
+    // One step down from the current piece, or over to the nearest branch beside it.
+    while (!holds(net, piece, current) && !holds(net, net.parent[piece], current)) {
+      piece = net.parent[piece];
+    }
+    if (piece !== current) show(piece);
+  });
+  const plot = new ScalingPlot(root, net, (piece, reveal) => show(piece, reveal));
+
+  function partButton(piece, index) {
+    const button = element("button", nodesText(net.size[piece]));
+    button.style.setProperty("--color", PART_COLORS[index]);
+    button.onclick = () => {
+      show(piece);
+      // The button is gone, and the keyboard's place must not go with it.
+      (part("parts").querySelector("button") ?? part("up")).focus({ preventScroll: true });
+    };
+    return button;
+  }
+
+  function show(piece, reveal = false) {
+    current = piece;
+    map.show(piece);
+    plot.show(piece);
+    part("name").textContent =
+      piece ? `Piece ${net.id[piece]}, level ${net.level[piece]}` : "The whole network";
+    const facts = Object.entries(factsOf(net, piece));
+    root.querySelector("dl").replaceChildren(
+      ...facts.flatMap(([term, value]) => [element("dt", term), element("dd", value)]));
+    const buttons = partsOf(net, piece).slice(0, PART_COLORS.length).map(partButton);
+    const more = net.partCount[piece] - buttons.length;
+    const rest = buttons.length ? `and ${count(more)} smaller` : `${count(more)}, too small to open`;
+    part("parts").replaceChildren(
+      ...(net.partCount[piece] ? [element("b", "Parts"), ...buttons] : []),
+      ...(more ? [element("span", rest)] : []));
+    for (const name of ["up", "top"]) part(name).setAttribute("aria-disabled", piece === top);
+    part("number").value = piece ? net.id[piece] : "";
+    part("number").setCustomValidity("");
+    if (reveal) map.canvas.scrollIntoView({ block: "nearest" });
+  }
+
+  const pieceWithId = id => Math.max(net.id.indexOf(id), 0);
+  const up = () => show(Math.max(net.parent[current], top));
+  const zoomIn = () => map.move(0, 0, 1.6), zoomOut = () => map.move(0, 0, 1 / 1.6);
+  part("up").onclick = up;
+  part("top").onclick = () => show(top);
+  part("in").onclick = zoomIn;
+  part("out").onclick = zoomOut;
+  part("number").onchange = ({ target }) => {
+    const piece = pieceWithId(target.valueAsNumber);
+    if (piece) return show(piece);
+    target.setCustomValidity("This map has no piece of that number.");
+    target.reportValidity();
+  };
+  const keys = {
+    ArrowLeft: () => map.move(60, 0), ArrowRight: () => map.move(-60, 0),
+    ArrowUp: () => map.move(0, 60), ArrowDown: () => map.move(0, -60),
+    "+": zoomIn, "=": zoomIn, "-": zoomOut, 0: () => map.show(),
+    Escape: up, Backspace: up, Home: () => show(top),
+  };
+  PART_COLORS.forEach((_, index) => keys[index + 1] = () => {
+    const piece = partsOf(net, current)[index];
+    if (piece) show(piece);
+  });
+  map.canvas.onkeydown = event => {
+    if (!keys[event.key] || event.ctrlKey || event.altKey || event.metaKey) return;
+    event.preventDefault();
+    keys[event.key]();
+  };
+  // The table of outliers starts with their ids.
+  for (const cell of root.closest("section").querySelectorAll(".outliers td:first-child")) {
+    const piece = pieceWithId(Number(cell.textContent.replaceAll(",", "")));
+    if (!piece) continue;
+    const button = Object.assign(element("button", cell.textContent), { title: "Show on the map" });
+    button.onclick = () => { show(piece, true); map.canvas.focus({ preventScroll: true }); };
+    cell.replaceChildren(button);
+  }
+  show(current);
+  new ResizeObserver(() => map.measure() && map.show()).observe(map.canvas);
+}
+
+// One after the other, so that the page can be read while a report of many networks unpacks.
+(async () => {
+  for (const root of document.querySelectorAll(".explorer")) {
+    root.hidden = false;
+    await explore(root);
+  }
+  document.documentElement.dataset.ready = "";
+})();
