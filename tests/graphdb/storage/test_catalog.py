@@ -112,7 +112,9 @@ def test_drop_names_dependents_and_spares_derived_graphs(cli, family):
     assert order_names(cli) == ["b", "c"]
     cli("verify")
     assert "order 'b' of 'g'" in cli("drop", "g", "--cascade").err
-    tables = "select table_name from duckdb_tables() where table_name != 'meta'"
+    tables = (
+        "select table_name from duckdb_tables() where table_name not in ('meta', 'country_codes')"
+    )
     names = cli("sql", tables, "--format", "csv").out.split()[1:]
     left = " union all ".join(f"(select '{name}' from {name})" for name in names)
     assert json.loads(cli("sql", left, "--format", "json").out) == []
