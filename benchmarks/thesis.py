@@ -1,7 +1,7 @@
 """The models' exponents beside those of Born's thesis (2025), under its estimator and ranges.
 
 Each model is generated from three seeds and gets a default flow order. The thesis's exponents are
-refitted from the bin means in its figures. The full run takes about 8 CPU minutes. --quick takes
+refitted from the bin means in its figures. The full run takes about 5 CPU minutes. --quick takes
 under 2: it leaves out the large hierarchical set and shrinks the others, so it may miss a target.
 """
 
@@ -10,7 +10,10 @@ import statistics
 import sys
 from typing import Any, NamedTuple
 
-from roadsep import Database
+import numpy as np
+
+from roadsep import Database, separate
+from roadsep.algorithms.generators.families import generate
 
 
 class Case(NamedTuple):
@@ -32,8 +35,8 @@ CASES = [
     Case("tree-locality", {}, (1_000_000, 300_000), 0.34),
     Case("geometric-locality", {}, (1_000_000, 200_000), 0.49, smallest=1001, largest=2**30),
     Case("barrier-noise", {"preset": "thesis"}, (1_000_000, 200_000), 0.424, 0.04, largest=2**13),
-    # The thesis calls these separators linear, and gives no figure.
-    Case("random-sparse", {}, (20_000, 5_000), 1, 0.15, smallest=1001),
+    # The thesis only calls the top separator linear. The pieces below are near trees.
+    Case("random-sparse", {}, (16_000, 8_000), 1, 0.1, smallest=1000, quantity="top separator"),
     Case("random-tree", {}, (300_000, 50_000), 0.556, quantity="diameter"),
     Case("square", {}, (100_000, 30_000), 0.5, quantity="diameter"),
 ]
@@ -41,7 +44,14 @@ FITS = {"separator": "series_fit", "diameter": "diameter_fit"}
 
 
 def exponents(case: Case, nodes: int | None, seed: int, threads: int | None) -> tuple[float, float]:
-    """By the estimator thesis, and unbinned."""
+    """By the estimator thesis, and unbinned. With one graph for each doubling, they are equal."""
+    if case.quantity == "top separator":
+        assert nodes
+        sizes = [size for halvings in range(20) if (size := nodes >> halvings) >= case.smallest]
+        models = [generate(case.family, size, seed) for size in sizes]
+        cuts = [separate(np.column_stack([m.u, m.v]), seed=seed, threads=threads) for m in models]
+        slope = np.polyfit(np.log(sizes), np.log([len(cut.separator) for cut in cuts]), 1)[0]
+        return slope, slope
     with Database(":memory:") as db:
         graph = db.generate(case.family, nodes=nodes, seed=seed, **case.parameters)
         db.order(graph, seed=seed, threads=threads)
