@@ -5,6 +5,9 @@ read. Its Python binding takes one pair at a time and converts a list of weights
 measured on a graph of one node, and taken off the peer's time. roadsep's times are those of its
 public methods, with their checks and the lookup of ids. Each side's best of several alternating
 runs counts, and every distance is compared.
+
+To measure with AVX2 alone on a processor that has AVX-512, set NUMBA_CPU_NAME=haswell and
+NUMBA_CPU_FEATURES=+avx2.
 """
 
 import argparse
@@ -28,7 +31,7 @@ NETWORKS = {
     ),
     "New York": ("roads/dimacs9-ny/USA-road-t.NY.gr.gz", "bench/dimacs9-ny/ifc_order"),
 }
-TARGETS = {"customization, ms": 1.0, "batch query, µs": 0.7}
+TARGETS = {"customization, ms": 1.0, "batch query, µs": 0.6, "one query with its path, µs": 1.0}
 MATRIX_SIDE = 1000
 PATHS = 2000
 

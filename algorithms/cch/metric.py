@@ -16,7 +16,7 @@ from ..threads import thread_count
 from .customize import customize, halves, perfect_weights, recustomize
 from .exact import ExactSearch
 from .fill import MemoryCheck
-from .paths import Unpacking, shortest_walk, without_cycles
+from .paths import PathFinder, simple_path
 from .query import Searches, query_pairs
 from .search_graph import LANES, plan_rows, refresh_rows, search_graph
 from .supergraph import lay_out, place_arcs
@@ -65,12 +65,15 @@ class Metric:
         self._fractions = _count_fractions(self.weights)
         self._heaviest = _heaviest(self.weights)
         self._exact: ExactSearch | None = None
-        self._unpacking: Unpacking | None = None
+        self._paths: PathFinder | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_paths": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """The searches share memory with the slots, which a copy or a pickle does not keep."""
         vars(self).update(state)
-        self.searches, self._unpacking = self._searches(no_progress), None
+        self.searches, self._paths = self._searches(no_progress), None
 
     @property
     def whole(self) -> bool:
@@ -87,7 +90,7 @@ class Metric:
         for arc in arcs.tolist() if self._rounded else ():
             self._rounded.pop(arc, None)
         self._rounded |= {int(arcs[place]): weight for place, weight in rounded.items()}
-        self._exact = self._unpacking = None
+        self._exact = self._paths = None
         graph = self.topology.graph
         redone = recustomize(graph, self.topology.arcs, self.weights, self.slots, arcs)
         if self.perfect:
@@ -106,14 +109,17 @@ class Metric:
             return self._exact_search().distances(source, [target])[0]
         return self._number(distance)
 
-    def path(self, source: int, target: int) -> tuple[float, Ints]:
-        """The distance, and the input arcs of a shortest path."""
+    def path(self, source: int, target: int) -> tuple[float, Ints, Ints]:
+        """The distance, and the input arcs and the nodes of a shortest path."""
         graph, arcs = self.topology.graph, self.topology.arcs
-        self._unpacking = self._unpacking or Unpacking.of(self.weights, self.slots)
-        distance, walk = shortest_walk(graph, arcs, self._unpacking, self.searches, source, target)
-        if self._doubtful(distance):
+        if self._paths is None:
+            self._paths = PathFinder(graph, arcs, self.weights, self.slots, self.searches)
+        distance, walk, nodes = self._paths.path(source, target)
+        if distance >= EXACT_LIMIT and self._doubtful(distance):
             distance, walk = self._exact_search().path(source, target)
-        return self._number(distance), without_cycles(arcs, source, walk)
+            if distance < math.inf:
+                walk, nodes = simple_path(arcs, source, walk)
+        return self._number(distance), walk, nodes
 
     def distances(
         self,

@@ -4,13 +4,16 @@ Nothing is recorded while searching or customizing. Each step is found again as 
 a label or a weight, which is exact even for fractions, because the same addition is repeated.
 """
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
+import numba
 import numpy as np
 
 from ..arrays import Floats, Ints
 from ..jit import kernel, leaf
 from .query import Searches, meet
+from .search_graph import SearchGraph
 from .supergraph import NONE, ONE, InputArcs, Supergraph, find_arc
 
 _FIRST_CAPACITY = 4096
@@ -28,42 +31,38 @@ class Unpacking(NamedTuple):
     slots: Floats
     parts: Ints
 
-    @classmethod
-    def of(cls, weights: Floats, slots: Floats) -> "Unpacking":
-        return cls(weights, slots, np.zeros(len(slots), np.int64))
+
+class PathFinder:
+    """Finds shortest paths under one set of weights, from any number of threads."""
+
+    def __init__(
+        self, graph: Supergraph, arcs: InputArcs, weights: Floats, slots: Floats, searches: Searches
+    ) -> None:
+        unpacking = Unpacking(weights, slots, np.zeros(len(slots), np.int64))
+        self._fixed = (graph, arcs, unpacking, searches)
+        self._find: Any = _find_path
+        if compile := getattr(_find_path, "compile", None):
+            # Telling the types of all these arrays anew would take as long as a search.
+            sample = (*self._fixed, 0, 0, np.empty((2, 1), np.int32))
+            self._find = compile(tuple(map(numba.typeof, sample)))
+
+    def path(self, source: int, target: int) -> tuple[float, Ints, Ints]:
+        """The distance, and a shortest path's input arcs and nodes."""
+        capacity = _FIRST_CAPACITY
+        while True:
+            steps = np.empty((2, capacity), np.int32)
+            distance, count = self._find(*self._fixed, source, target, steps)
+            if count < capacity:
+                return distance, steps[0, :count].copy(), steps[1, : count + (distance < math.inf)]
+            capacity = count + 1
 
 
-def shortest_walk(
-    graph: Supergraph,
-    arcs: InputArcs,
-    unpacking: Unpacking,
-    searches: Searches,
-    source: int,
-    target: int,
-) -> tuple[float, Ints]:
-    """The distance between two nodes, and the input arcs of a walk of that length."""
-    capacity = _FIRST_CAPACITY
-    while True:
-        path = np.empty(capacity, np.int32)
-        distance, count = _find_path(graph, arcs, unpacking, searches, source, target, path)
-        if count <= capacity:
-            return distance, path[:count].copy()
-        capacity = count
-
-
-def without_cycles(arcs: InputArcs, source: int, path: Ints) -> Ints:
-    """Cut out cycles, which a shortest walk may hold if they have no weight."""
-    nodes = np.empty(len(path) + 1, np.int32)
-    nodes[0], nodes[1:] = source, arcs.head.take(path)
-    ranked = np.sort(nodes)
-    if not (ranked[1:] == ranked[:-1]).any():
-        return path
-    last_visit = {node: step for step, node in enumerate(nodes.tolist())}
-    kept, step = [], last_visit[source]
-    while step < len(path):
-        kept.append(step)
-        step = last_visit[nodes[step + 1]]
-    return path[kept]
+def simple_path(arcs: InputArcs, source: int, walk: Ints) -> tuple[Ints, Ints]:
+    """A walk's arcs and nodes, without its cycles."""
+    steps = np.empty((2, len(walk) + 1), np.int32)
+    steps[0, :-1] = walk
+    count = _cut_cycles(arcs.head, source, steps, len(walk))
+    return steps[0, :count], steps[1, : count + 1]
 
 
 @kernel
@@ -74,9 +73,9 @@ def _find_path(
     searches: Searches,
     source: int,
     target: int,
-    path: Ints,
+    steps: Ints,
 ) -> tuple[float, int]:
-    """Returns the distance and the number of arcs, of which `path` gets as many as fit."""
+    """Returns the distance and the number of arcs. If they fit, `steps` has them and the nodes."""
     size, slots = searches.label_count, unpacking.slots
     ahead, behind = np.zeros(size), np.zeros(size)
     start, end = graph.rank[source], graph.rank[target]
@@ -85,16 +84,45 @@ def _find_path(
         return distance, 0
     chain, stack = np.zeros(size, np.uint32), np.zeros(3 * size, np.int64)
     # The stack's top is the path's first slot, so the downward part goes in first, and reversed.
-    height = _trace(graph, slots, len(graph.head), end, top, behind, chain, stack, np.int64(0))
+    down, up, zero = searches.backward, searches.forward, np.int64(0)
+    height = _trace(graph, down, slots, len(graph.head), end, top, behind, chain, stack, zero)
     for low in range(height // 2):
         stack[low], stack[height - 1 - low] = stack[height - 1 - low], stack[low]
-    height = _trace(graph, slots, np.int64(0), start, top, ahead, chain, stack, height)
-    return distance, _unpack(graph, arcs, unpacking, stack, height, path)
+    height = _trace(graph, up, slots, zero, start, top, ahead, chain, stack, height)
+    count = _unpack(graph, arcs, unpacking, stack, height, steps[0])
+    if count < steps.shape[1]:
+        count = _cut_cycles(arcs.head, source, steps, count)
+    return distance, count
+
+
+@kernel
+def _cut_cycles(head: Ints, source: int, steps: Ints, count: int) -> int:
+    """Cut out cycles, which a shortest walk may hold if they have no weight, and list the nodes."""
+    walk, nodes = steps[0], steps[1]
+    nodes[0] = source
+    for step in range(count):
+        nodes[step + 1] = head[walk[step]]
+    # A hash table of each node's last visit, at most a quarter full. 0 is a free place.
+    mask = 15
+    while mask < 4 * count:
+        mask = 2 * mask + 1
+    visits, place_of = np.zeros(mask + 1, np.int32), np.empty(count + 1, np.int32)
+    for step in range(count + 1):
+        place = (int(nodes[step]) * 2654435761 >> 15) & mask
+        while visits[place] and nodes[visits[place] - 1] != nodes[step]:
+            place = (place + 1) & mask
+        visits[place], place_of[step] = step + 1, place
+    kept, step = 0, visits[place_of[0]] - 1
+    while step < count:
+        walk[kept], nodes[kept + 1] = walk[step], nodes[step + 1]
+        kept, step = kept + 1, visits[place_of[step + 1]] - 1
+    return kept
 
 
 @leaf
 def _trace(
     graph: Supergraph,
+    side: SearchGraph,
     slots: Floats,
     offset: int | np.int64,
     origin: int,
@@ -110,6 +138,10 @@ def _trace(
         chain[graph.depth[node]] = node
         node = graph.parent[node]
     for depth in range(top + 1, int(graph.depth[origin]) + 1):
+        row, end = side.first_dense[chain[depth]], side.first_dense[chain[depth] + ONE]
+        # A dense row rules an arc out with no search for it.
+        if row < end and labels[depth] + side.dense[np.int64(row) + top] != labels[top]:
+            continue
         arc = find_arc(graph, chain[depth], chain[top])
         if arc >= 0 and labels[depth] + slots[offset + arc] == labels[top]:
             stack[height] = offset + arc

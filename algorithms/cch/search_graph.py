@@ -4,9 +4,11 @@ A node of the top separators is joined to most of its ancestors. Its row is kept
 with one weight for every depth, so that relaxing it is a loop that the compiler vectorises.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic, overload
 
 from ..arrays import Flags, Floats, Ints
 from ..jit import kernel, leaf
@@ -66,6 +68,30 @@ def refresh_rows(graph: SearchGraph, nodes: Ints) -> None:
                 graph.dense[start + graph.head_depth[arc]] = graph.weight[arc]
 
 
+def shorter(one: float, other: float) -> float:
+    """`min` of two lengths, for loops that are vectorised.
+
+    From `min` LLVM makes a comparison and a masked store, which is slow without AVX-512. Told that
+    neither number is NaN, it takes the processor's own minimum.
+    """
+    return min(one, other)
+
+
+@intrinsic
+def _minimum(context: Any, one: Any, other: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = arguments[0].type
+        function = builder.module.declare_intrinsic(
+            "llvm.minnum", [kind], ir.FunctionType(kind, [kind] * 2)
+        )
+        return builder.call(function, arguments, fastmath=("nnan", "nsz"))
+
+    return one(one, one), generate
+
+
+overload(shorter)(lambda one, other: lambda one, other: _minimum(one, other))
+
+
 @leaf
 def relax(graph: SearchGraph, node: int, distance: float, labels: Floats) -> int:
     """Lower the labels of the node's upward neighbours, and return how many it has."""
@@ -74,7 +100,7 @@ def relax(graph: SearchGraph, node: int, distance: float, labels: Floats) -> int
     length = graph.first_dense[node + ONE] - dense_start
     if length:
         for depth in range(length):
-            labels[depth] = min(labels[depth], distance + graph.dense[dense_start + depth])
+            labels[depth] = shorter(labels[depth], distance + graph.dense[dense_start + depth])
     else:
         for arc in range(start, end):
             depth = graph.head_depth[arc]

@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..jit import kernel, leaf
 from .query import Searches
-from .search_graph import SearchGraph, relax, start_labels
+from .search_graph import SearchGraph, relax, shorter, start_labels
 from .supergraph import Supergraph, ancestors
 
 _LABELS_PER_BLOCK = 2**18
@@ -117,4 +117,4 @@ def _combine(searches: Searches, sources: Ints, targets: Ints, cells: Floats) ->
 @leaf
 def _lower(cells: Floats, ahead: float, behind: Floats, start: np.uint32, end: np.uint32) -> None:
     for column in range(start, end):
-        cells[column] = min(cells[column], ahead + behind[column])
+        cells[column] = shorter(cells[column], ahead + behind[column])

@@ -42,7 +42,14 @@ class Places:
         self.graph, self.ids, self.x, self.y = graph, ids, x, y
         self.geographic = graph.coordinates == "geographic"
 
+    @cached_property
+    def points(self) -> Floats | None:
+        """A row of x and y for each node."""
+        return None if self.x is None or self.y is None else np.column_stack([self.x, self.y])
+
     def node(self, place: Place) -> int:
+        if type(place) is int and place in self._run:
+            return place - self._run.start
         node = self.with_id(place)
         return node if node >= 0 else int(self.nodes([place])[0])
 
@@ -126,6 +133,13 @@ class Places:
         return {
             tidy: node for text, node in exact.items() if (tidy := _tidied(text)) != text
         } | exact
+
+    @cached_property
+    def _run(self) -> range:
+        """The ids, if they count up with the nodes; else nothing."""
+        if self.graph.text_ids or not len(self.ids) or np.any(np.diff(self.ids) != 1):
+            return range(0)
+        return range(int(self.ids[0]), int(self.ids[0]) + len(self.ids))
 
     @cached_property
     def _ascending(self) -> tuple[Ints, Ints]:

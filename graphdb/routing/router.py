@@ -1,6 +1,5 @@
 """The object that answers queries from memory."""
 
-import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -122,15 +121,11 @@ class Router:
         return pd.DataFrame(columns, copy=True)
 
     def _route(self, source: int, target: int) -> Route:
-        places = self._places
-        distance, arcs = self._metric.path(source, target)
-        nodes = np.empty(len(arcs) + (distance < math.inf), np.int64)
-        nodes[:1], nodes[1:] = source, self._metric.topology.arcs.head.take(arcs)
-        line = None
-        if places.x is not None and places.y is not None:
-            line = np.array([places.x[nodes], places.y[nodes]]).T
-        ids = places.ids
-        return Route(ids.item(source), ids.item(target), distance, ids[nodes].tolist(), arcs, line)
+        distance, arcs, nodes = self._metric.path(source, target)
+        ids, points = self._places.ids, self._places.points
+        line = None if points is None else points.take(nodes, axis=0)
+        path = ids.take(nodes).tolist()
+        return Route(ids.item(source), ids.item(target), distance, path, arcs, line)
 
     def _arcs_between(self, sources: Ints, targets: Ints) -> tuple[Ints, Ints]:
         """The arcs between the pairs, after the pair that each belongs to."""

@@ -53,11 +53,12 @@ def assert_answers(metric, weights, rng, paths=30):
     )
     assert_distances(metric.matrix(nodes, nodes, require_memory=require_memory), expected)
     for source, target in rng.choice(nodes, (paths, 2)).tolist():
-        distance, arcs = metric.path(source, target)
+        distance, arcs, visited = metric.path(source, target)
         assert_distances(
             [distance, metric.distance(source, target)], [expected[source][target]] * 2
         )
         assert_path(arcs, tail, head, weights, source, target, distance)
+        assert visited.tolist() == ([source, *np.take(head, arcs)] if distance < np.inf else [])
 
 
 @pytest.mark.nojit
@@ -157,7 +158,7 @@ def test_a_path_longer_than_the_first_buffer():
     count = 9000
     order = np.random.default_rng(0).permutation(count)
     metric = Metric(topology_of(order, range(count - 1), range(1, count)), np.zeros(count - 1))
-    distance, arcs = metric.path(0, count - 1)
+    distance, arcs, _ = metric.path(0, count - 1)
     assert (distance, arcs.tolist()) == (0, list(range(count - 1)))
 
 
