@@ -8,6 +8,7 @@ const PIECE_COLUMNS =
   ["id", "level", "size", "separator", "partCount", "largestPart", "lower", "upper", "ownNodes"];
 const PART_COLORS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
 const SMALL_PART = "#707070", OUTSIDE = "#d4d4d4";
+const THICKEST = 3; // Of the roads, in canvas pixels.
 const SHARPNESS = 2; // Canvas pixels for each of the page's. Scaling down smooths the lines.
 const REACH = 40; // How far from a road or a point a click still counts, in pixels.
 
@@ -17,6 +18,12 @@ const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
 function element(tag, text) {
   return Object.assign(document.createElement(tag), { textContent: text });
+}
+
+/** A colour as the number that an opaque pixel of it is in a canvas's memory. */
+function pixelOf(color) {
+  const channels = [1, 3, 5].map(at => parseInt(color.slice(at, at + 2), 16));
+  return new Int32Array(Uint8Array.of(...channels, 255).buffer)[0];
 }
 
 /** The columns of pieces, nodes and edges, and what follows from them. */
@@ -82,6 +89,7 @@ class RoadMap {
     this.pen = this.canvas.getContext("2d", { alpha: false });
     this.across = new Float32Array(net.nodes); // Each node's place on the canvas.
     this.down = new Float32Array(net.nodes);
+    this.beyond = new Uint8Array(net.nodes); // A bit for each side of the canvas that it is beyond.
     this.whole = this.box(0);
     this.canvas.style.aspectRatio = clamp(this.whole.width / this.whole.height, 1, 1.6);
     this.measure();
@@ -95,7 +103,7 @@ class RoadMap {
     Object.assign(this, { width, height });
     Object.assign(this.canvas, { width: width * SHARPNESS, height: height * SHARPNESS });
     this.picture = this.pen.createImageData(this.canvas.width, this.canvas.height);
-    this.pixels = new Uint32Array(this.picture.data.buffer);
+    this.pixels = new Int32Array(this.picture.data.buffer);
     return true;
   }
 
@@ -174,34 +182,47 @@ class RoadMap {
 
   /** The deeper end of the nearest road, or -1. */
   nodeNear(pageX, pageY) {
-    const { across, down, net: { u, v } } = this, x = pageX * SHARPNESS, y = pageY * SHARPNESS;
+    const { across, down, beyond, net: { u, v } } = this;
+    const x = pageX * SHARPNESS, y = pageY * SHARPNESS;
     let nearest = -1, least = (REACH * SHARPNESS) ** 2;
     for (let edge = 0; edge < u.length; edge++) {
-      const toX = x - across[u[edge]], toY = y - down[u[edge]];
-      const alongX = across[v[edge]] - across[u[edge]], alongY = down[v[edge]] - down[u[edge]];
+      const a = u[edge], b = v[edge];
+      if (beyond[a] & beyond[b]) continue;
+      const toX = x - across[a], alongX = across[b] - across[a];
+      if (toX * (toX - alongX) > 0 && Math.min(toX ** 2, (toX - alongX) ** 2) > least) continue;
+      const toY = y - down[a], alongY = down[b] - down[a];
       const share = clamp((toX * alongX + toY * alongY) / (alongX ** 2 + alongY ** 2 || 1), 0, 1);
       const distance = (toX - share * alongX) ** 2 + (toY - share * alongY) ** 2;
-      if (distance < least) { least = distance; nearest = v[edge]; }
+      if (distance < least) { least = distance; nearest = b; }
     }
     return nearest;
   }
 
-  draw() {
-    const { net, piece, across, down, pen } = this, { width, height } = this.canvas;
-    const zoom = this.zoom * SHARPNESS;
+  /** Place the nodes on the canvas, and count those in sight. */
+  project() {
+    const { across, down, beyond, net: { x: east, y: south } } = this;
+    const { width, height } = this.canvas, zoom = this.zoom * SHARPNESS;
     const left = this.x - width / 2 / zoom, top = this.y - height / 2 / zoom;
+    const right = width - THICKEST, bottom = height - THICKEST;
     let inSight = 0;
-    for (let node = 0; node < net.nodes; node++) {
-      const x = across[node] = (net.x[node] - left) * zoom;
-      const y = down[node] = (net.y[node] - top) * zoom;
-      if (x >= 0 && x < width && y >= 0 && y < height) inSight++;
+    for (let node = 0; node < east.length; node++) {
+      const x = across[node] = (east[node] - left) * zoom;
+      const y = down[node] = (south[node] - top) * zoom;
+      beyond[node] = (x < 0 ? 1 : x > right ? 2 : 0) | (y < 0 ? 4 : y > bottom ? 8 : 0);
+      if (!beyond[node]) inSight++;
     }
-    const room = width * height / (inSight + 1), weight = room > 1500 ? 3 : room > 100 ? 2 : 1;
+    return inSight;
+  }
+
+  draw() {
+    const { net, piece, pen } = this, room = this.pixels.length / (this.project() + 1);
+    const weight = room > 1500 ? THICKEST : room > 100 ? 2 : 1;
     const [first, end] = nodeRange(net, piece);
     const parts = partsOf(net, piece).slice(0, PART_COLORS.length);
     const coloured = parts.map((part, i) => [...nodeRange(net, part), PART_COLORS[i]]);
-    this.pixels.fill(0xffffffff);
-    this.roads(0, net.nodes, 0, OUTSIDE, weight);
+    this.pixels.fill(pixelOf("#ffffff"));
+    this.roads(0, first, first, OUTSIDE, weight);
+    this.roads(end, net.nodes, first, OUTSIDE, weight);
     this.roads(first, net.firstNode[piece + 1], first, SMALL_PART, weight);
     this.roads(coloured.at(-1)?.[1] ?? end, end, first, SMALL_PART, weight);
     for (const [from, to, color] of coloured) this.roads(from, to, first, color, weight);
@@ -222,29 +243,36 @@ class RoadMap {
   }
 
   /**
-   * The edges from the nodes `from` to `to` up to nodes from `least`. They go straight into the
-   * pixels: the canvas's own lines take most of a second for a city.
+   * The edges whose deeper end is a node of this range; pale if the other is before `first`, and so
+   * outside the piece. They go straight into the pixels, far quicker than the canvas's own lines.
    */
-  roads(from, to, least, color, weight) {
-    const { across, down, pixels, net: { u, v } } = this, { width, height } = this.canvas;
-    const rgba = [1, 3, 5].map(at => parseInt(color.slice(at, at + 2), 16));
-    const [ink] = new Uint32Array(Uint8Array.of(...rgba, 255).buffer);
-    const right = width - weight, bottom = height - weight, shift = (weight - 1) / 2;
+  roads(from, to, first, color, weight) {
+    const { across, down, beyond, pixels, net: { u, v } } = this, { width, height } = this.canvas;
+    const own = pixelOf(color), pale = pixelOf(OUTSIDE);
     for (let edge = firstAtLeast(v, from), end = firstAtLeast(v, to); edge < end; edge++) {
-      if (u[edge] < least) continue;
-      const x = across[u[edge]] - shift, alongX = across[v[edge]] - shift - x || 1e-9;
-      const y = down[u[edge]] - shift, alongY = down[v[edge]] - shift - y || 1e-9;
-      // The share of the edge at which it meets each side of the canvas (Liang and Barsky).
-      const a = -x / alongX, b = (right - x) / alongX, c = -y / alongY, d = (bottom - y) / alongY;
-      const enter = Math.max(0, Math.min(a, b), Math.min(c, d));
-      const leave = Math.min(1, Math.max(a, b), Math.max(c, d));
-      const stride = 1 / Math.ceil(Math.max(Math.abs(alongX), Math.abs(alongY)));
-      for (let share = enter; share <= leave; share += stride) {
-        const corner = ((y + share * alongY) | 0) * width + ((x + share * alongX) | 0);
-        for (let row = 0; row < weight; row++) {
-          for (let column = 0; column < weight; column++) {
-            pixels[corner + row * width + column] = ink;
-          }
+      const a = u[edge], b = v[edge];
+      if (beyond[a] & beyond[b]) continue;
+      let x = across[a], y = down[a], alongX = across[b] - x, alongY = down[b] - y;
+      if (beyond[a] | beyond[b]) {
+        // The shares of the edge at which it meets the canvas's sides (Liang and Barsky).
+        const left = -x / (alongX || 1e-9), right = (width - THICKEST - x) / (alongX || 1e-9);
+        const top = -y / (alongY || 1e-9), bottom = (height - THICKEST - y) / (alongY || 1e-9);
+        const enter = Math.max(0, Math.min(left, right), Math.min(top, bottom));
+        const leave = Math.min(1, Math.max(left, right), Math.max(top, bottom));
+        if (enter > leave) continue;
+        x += enter * alongX;
+        y += enter * alongY;
+        alongX *= leave - enter;
+        alongY *= leave - enter;
+      }
+      const steps = 1 + (Math.max(Math.abs(alongX), Math.abs(alongY)) | 0), stride = 1 / steps;
+      const ink = a < first ? pale : own;
+      for (let step = 0; step < steps; step++, x += alongX * stride, y += alongY * stride) {
+        const corner = (y | 0) * width + (x | 0);
+        pixels[corner] = ink;
+        if (weight === 1) continue;
+        for (let row = corner; row < corner + weight * width; row += width) {
+          for (let at = row; at < row + weight; at++) pixels[at] = ink;
         }
       }
     }
@@ -455,6 +483,7 @@ async function explore(root) {
     cell.replaceChildren(button);
   }
   show(current);
+  map.nodeNear(map.width / 2, map.height / 2); // So that the first click finds it compiled.
   new ResizeObserver(() => map.measure() && map.show()).observe(map.canvas);
 }
 
