@@ -476,7 +476,7 @@ async function explore(root) {
   };
   // The table of outliers starts with their ids.
   for (const cell of root.closest("section").querySelectorAll(".outliers td:first-child")) {
-    const piece = pieceWithId(Number(cell.textContent.replaceAll(",", "")));
+    const piece = pieceWithId(Number(cell.textContent));
     if (!piece) continue;
     const button = Object.assign(element("button", cell.textContent), { title: "Show on the map" });
     button.onclick = () => { show(piece, true); map.canvas.focus({ preventScroll: true }); };

@@ -39,8 +39,7 @@ def families_of(store: Store, wanted: Graphs, order: Orders) -> list[Family]:
     subjects = named_orders(store, chosen, order) if order else standing_orders(store, chosen)
     if order and not wanted:
         chosen = [subject.graph for subject in subjects]
-    planarized = dict(store.rows("select graph_id, planarized from graph_lineage"))
-    subjects.sort(key=lambda s: (planarized[s.graph.graph_id], not s.is_survey, s.graph.graph_id))
+    subjects = _by_standing(store, subjects)
     members: dict[int, dict[int, GraphRecord]] = {}
     for graph in chosen:
         original = graph
@@ -54,6 +53,28 @@ def families_of(store: Store, wanted: Graphs, order: Orders) -> list[Family]:
         others = [graph for graph_id, graph in group.items() if graph_id != first]
         families.append(Family([group[first], *others], own, group[min(group)].label))
     return sorted(families, key=lambda family: not any(s.is_survey for s in family.subjects[:1]))
+
+
+def _by_standing(store: Store, subjects: list[Subject]) -> list[Subject]:
+    """Surveys first and planarized graphs last; else that copy of a network which pools count."""
+    planarized = dict(store.rows("select graph_id, planarized from graph_lineage"))
+    pools = _pools(store, [subject.order.order_id for subject in subjects])
+    counted = {order_id for pool in pools for order_id in pool.order_ids}
+    return sorted(
+        subjects,
+        key=lambda one: (
+            planarized[one.graph.graph_id],
+            not one.is_survey,
+            one.order.order_id not in counted,
+            one.graph.graph_id,
+        ),
+    )
+
+
+def _pools(store: Store, order_ids: list[int]) -> list[Series]:
+    """The orders by method, real apart from synthetic, with no roads counted twice."""
+    which = {"per": "method", "graphs": None, "orders": order_ids}
+    return [Series(*row) for row in store.rows(sql.query("publishing/pools"), which)]
 
 
 def _is_cropped(graph: GraphRecord) -> bool:
@@ -70,8 +91,7 @@ def finding(store: Store, families: list[Family], fits: dict[int, Record]) -> tu
     if not fitted:
         reason = max(fits.values(), key=lambda fit: fit["pieces"])["reason"]
         return f"No network is large enough for an exponent. The nearest has {reason}.", ""
-    which = {"per": "method", "graphs": None, "orders": fitted}
-    pools = [Series(*row) for row in store.rows(sql.query("publishing/pools"), which)]
+    pools = _pools(store, fitted)
     pool = max(
         pools,
         key=lambda p: (p.label == "real", fits[p.order_ids[0]]["surveyed"], len(p.order_ids)),

@@ -7,6 +7,7 @@ import json
 import re
 import shlex
 from collections.abc import Iterable
+from dataclasses import replace
 from html import escape
 from importlib import resources
 from string import Template
@@ -17,6 +18,7 @@ from ...algorithms.arrays import Progress
 from ..storage.queries import Table, literal
 from ..storage.records import GraphRecord, all_graphs
 from ..storage.store import Store, roadsep_version
+from .canvas import COLORS
 from .explorer import explorer
 from .figures import render_figure
 from .findings import Family, families_of, finding
@@ -74,6 +76,11 @@ class _Page:
         self.chosen = [s for family in families for s in family.subjects if orders_are_chosen]
         fits = fits_of(store, [subject.series() for subject in self.leading], PlotOptions())
         self.fits = dict(zip(_ids(self.leading), fits, strict=True))
+        # A view works through all orders whichever is asked for, so each is asked only once.
+        self.by_order = {
+            name: self._rows(_query(name, orders=list(self.fits)))
+            for name, _ in (_ORDER_TABLES if self.fits else ())
+        }
         self.sections: list[str] = []
         self.contents: list[tuple[str, str]] = []
         self.table_count = self.figure_count = 0
@@ -96,15 +103,17 @@ class _Page:
         ordered = {s.graph.name: s.graph for family in self.families for s in family.subjects}
         everything = len(self.graphs) == len(all_graphs(self.store))
         graphs = [] if everything else list(ordered.values())
-        table = self._table(
-            "The fit to each country's pieces, and the mean of its networks' own exponents",
-            "countries",
-            graphs=_names(graphs) if graphs else "null",
-            orders=_ids(self.chosen) or "null",
-        )
+        names = _names(graphs) if graphs else "null"
+        query = _query("countries", graphs=names, orders=_ids(self.chosen) or "null")
+        rows = self._rows(query)
+        title = "The fit to each country's pieces, and the mean of its networks' own exponents"
+        table = self._typeset(title, "countries", rows, query)
         orders = tuple(dict.fromkeys(subject.order.name for subject in self.chosen))
-        figure = self._figure("countries", graphs, order=orders)
-        self._section("countries", "Countries", table, _figures(figure))
+        figures = [self._figure("countries", graphs, order=orders)]
+        if sum(row[rows.columns.index("exponent")] is not None for row in rows.rows) > len(COLORS):
+            # Small multiples do not line the exponents up.
+            figures.append(self._figure("countries", graphs, order=orders, exponents_only=True))
+        self._section("countries", "Countries", table, _figures(*figures))
 
     def add_network(self, family: Family) -> None:
         graph = family.graphs[0]
@@ -131,7 +140,10 @@ class _Page:
             graphs = {one.graph.name: one.graph for one in planar}
             figures.append(self._figure("planarity", graphs.values(), order=chosen))
         parts.append(_figures(*figures))
-        parts += [self._table(title, name, order=order.order_id) for name, title in _ORDER_TABLES]
+        for name, title in _ORDER_TABLES:
+            table = self.by_order[name]
+            own = replace(table, rows=[row for row in table.rows if row[0] == order.order_id])
+            parts.append(self._typeset(title, name, own, _query(name, orders=[order.order_id])))
         if others:
             title = "The same network in other forms or orders"
             parts.append(self._table(title, "fits", orders=_ids(others)))
@@ -161,12 +173,16 @@ class _Page:
             f'<script type="application/json">{json.dumps(data)}</script></div>'
         )
 
-    def _table(self, title: str, name: str, **values: object) -> str:
-        """The query's rows above its text, or nothing if there are none."""
-        # The page shows each query as it was run, so the values cannot be parameters.
-        query = Template(sql.query(f"report/{name}")).substitute(values).strip()
+    def _rows(self, query: str) -> Table:
         with self.store.errors():
-            table = Table.of(self.store.connection.execute(query))
+            return Table.of(self.store.connection.execute(query))
+
+    def _table(self, title: str, name: str, **values: object) -> str:
+        query = _query(name, **values)
+        return self._typeset(title, name, self._rows(query), query)
+
+    def _typeset(self, title: str, name: str, table: Table, query: str) -> str:
+        """The rows above the query that gives them, or nothing if there are none."""
         if not table.rows:
             return ""
         self.table_count += 1
@@ -188,8 +204,11 @@ class _Page:
             content, caption = render_figure(self.store, kind, options, format, _MAP_DOTS_PER_INCH)
         except NothingToPlot as reason:
             return _note(f"No {kind} figure: {reason}")
-        given = {"graph": names, **settings}
-        flags = [f"--{option}={value}" for option in given for value in listed(given[option])]
+        flags = [
+            f"--{option.replace('_', '-')}{'' if value is True else f'={value}'}"
+            for option, values in {"graph": names, **settings}.items()
+            for value in listed(values)
+        ]
         command = shlex.join(["roadsep", "plot", kind, f"{kind}.pdf", *flags])
         source = f"data:{_MEDIA_TYPES[format]};base64,{base64.b64encode(content).decode()}"
         self.figure_count += 1
@@ -198,6 +217,11 @@ class _Page:
             f"<figcaption><b>Figure {self.figure_count}.</b> {escape(caption)}\n"
             f"{_details('Command', command)}</figcaption></figure>"
         )
+
+
+def _query(name: str, **values: object) -> str:
+    """The page shows each query whole, so the values cannot be parameters."""
+    return Template(sql.query(f"report/{name}")).substitute(values).strip()
 
 
 def _description(family: Family) -> str:

@@ -1,3 +1,4 @@
-select estimator, exponent, exponent_low, exponent_high, coefficient, r2, pieces, verdict, reason
+select order_id, estimator, exponent, exponent_low, exponent_high, coefficient, r2, pieces, verdict,
+    reason
 from scaling_estimators
-where order_id = $order
+where order_id in $orders
