@@ -7,29 +7,49 @@ The move is a rotation, ((A, B), C) to ((A, C), B), as in the search for tensor 
 It changes two merges and nothing else, so its effect on the order's quality is known at once.
 """
 
-import threading
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints
 from ..jit import helper, kernel, leaf
-from .presets import Preset
 from .primitives import ONE, bit_count, mixed, next_bit, next_random
-from .scheduler import JOBS_PER_THREAD, Task
-from .windows import Elements, Windows, find_windows
+from .windows import Elements, Windows
 
 # The cost of an order, in CCH arcs. The last two count over the searches from all nodes.
-_PER_TRIANGLE, _PER_SEARCH_ARC, _PER_SEARCH_NODE = 0.05, 0.015, 0.3
+_PER_TRIANGLE, _PER_SEARCH_ARC, _PER_SEARCH_NODE = 0.05, 0.02, 0.1
 
-# Metropolis's rule takes a step up to heat * -log(uniform). A table spares the logarithm.
-_TOLERANCE = -np.log((np.arange(256) + 0.5) / 256)
+# Metropolis's rule takes a step up to heat * -log(uniform). A table spares the logarithm, and
+# rounding rids it of the last bits, in which processors differ.
+_TOLERANCE = np.round(-np.log((np.arange(256) + 0.5) / 256) * 1024) / 1024
 
 _MOST_WORDS = 1 << 21  # a window whose elements need more words of bits is left as it is
-_JOB_NODES = 20_000
-_LOWEST_BAND = 32.0
-_GOLDEN_STEP = 0.618  # its multiples spread evenly modulo 1, however many passes there are
+_WORDS_PER_ROTATION = 32  # so many words double the time of a rotation
+
+
+class Effort(NamedTuple):
+    """How to anneal each window."""
+
+    runs: int
+    """How often, at most. Each run starts from the best tree so far."""
+    rotations: float
+    """The most to try in all runs, for each node of the window's subtree."""
+    heat: float
+    """The starting temperature, in units of the cost of one more node in a separator."""
+    boost: float
+    """How much hotter a rotation is that swaps two large subtrees.
+
+    Only those lead to other top cuts, and they must cross ridges that would melt the small ones.
+    """
+
+
+class Prices(NamedTuple):
+    """What the tree's height adds to the cost."""
+
+    height: float
+    """The cost of the logarithm of its `exp_height`."""
+    powers: Floats
+    """The powers of that sum's base."""
 
 
 class MergeTree(NamedTuple):
@@ -48,76 +68,64 @@ class MergeTree(NamedTuple):
     """How many nodes a merge eliminates."""
     weight: Floats
     """How many original nodes are eliminated at an entry and below it."""
-
-
-class Refinement:
-    """Improves `order`, which begins as the elements' own numbering of their nodes."""
-
-    def __init__(self, elements: Elements, node_count: int, preset: Preset, seed: int) -> None:
-        self.order = np.arange(node_count, dtype=np.int32)
-        self._elements, self._preset, self._seed = elements, preset, seed
-        self._scratch = threading.local()
-        self._done_nodes = 0
-
-    def share_done(self) -> float:
-        return self._done_nodes / max(1, self._preset.passes * len(self.order))
-
-    def task(self, threads: int, stop: Ints) -> Task:
-        preset, n = self._preset, len(self.order)
-        job_nodes = min(_JOB_NODES, 1 + n // (JOBS_PER_THREAD * threads))
-        for turn in range(preset.passes):
-            # Each pass shifts the bands, so that it works across the last one's window borders.
-            floor = _LOWEST_BAND * preset.band ** (turn * _GOLDEN_STEP % 1 - 0.5)
-            windows = find_windows(self._elements, self.order, floor, preset.band)
-            marks = np.append(np.arange(0, n, job_nodes), n)
-            bounds = np.unique(np.searchsorted(windows.first_node, marks)).tolist()
-            # The top windows take longest, so they go first.
-            yield [
-                partial(self._anneal, windows, bounds[i - 1], bounds[i], self._seed + turn, stop)
-                for i in range(len(bounds) - 1, 0, -1)
-            ]
-            self.order = windows.order
-
-    def _anneal(self, windows: Windows, first: int, last: int, seed: int, stop: Ints) -> None:
-        if not hasattr(self._scratch, "bits"):
-            self._scratch.bits = np.empty(len(self.order), np.int32)
-        bits = self._scratch.bits
-        _anneal_windows(self._elements, windows, first, last, self._preset, seed, bits, stop)
-        self._done_nodes += int(windows.first_node[last] - windows.first_node[first])
+    exp_height: Floats
+    """As in `Elements`."""
+    cost: Floats
+    """What a merge's nodes cost, apart from the height."""
+    price: Floats
+    """What a unit of a merge's `exp_height` costs, which depends on its depth."""
+    queue: Ints
 
 
 @kernel
-def _anneal_windows(
+def anneal_windows(
     elements: Elements,
     windows: Windows,
-    first: int,
-    last: int,
-    preset: Preset,
+    chosen: Ints,
+    sweeps: Ints,
+    effort: Effort,
+    prices: Prices,
     seed: int,
+    order: Ints,
+    change: Floats,
     local: Ints,
     stop: Ints,
 ) -> None:
-    """Reorder the windows `first` to `last - 1` in place. `local` is scratch, one for each node."""
+    """Improve the `chosen` windows in `order`, a copy of theirs, and note each `change` in cost.
+
+    `sweeps` is the length of a run in each window. `local` is scratch, one for each node.
+    """
     above = windows.above
-    for w in range(first, last):
-        nodes = windows.order[windows.first_node[w] : windows.first_node[w + 1]]
+    for w in chosen:
+        nodes = order[windows.first_node[w] : windows.first_node[w + 1]]
         outer = above.pin[above.first_pin[w] : above.first_pin[w + 1]]
         words = (len(nodes) + len(outer) + 63) // 64
         members = windows.first_member[w + 1] - windows.first_member[w]
         if stop[0] or len(nodes) < 2 or members * words > _MOST_WORDS:
             continue
-        for i in range(len(nodes)):
-            local[nodes[i]] = i
         for i in range(len(outer)):
             local[outer[i]] = len(nodes) + i
-        tree = _build_tree(elements, windows, w, local, words)
-        # Members are sorted, so a window below would be the last.
-        lowest = windows.member[windows.first_member[w + 1] - 1] < len(elements.weight)
-        sweeps = preset.sweeps if lowest else preset.top_sweeps
-        cost = np.empty(len(tree.boundary))
-        # A window keeps its old order unless the new one costs no more.
-        if _anneal(tree, cost, preset.heat, sweeps, mixed(seed, w), stop) <= 0:
-            _write_order(tree, nodes)
+        # The limit keeps the time linear, also where separators are far larger than on roads.
+        rotations = effort.rotations * windows.subtree_size[w] / (1.0 + words / _WORDS_PER_ROTATION)
+        for run in range(effort.runs):
+            for i in range(len(nodes)):
+                local[nodes[i]] = i
+            tree = _build_tree(elements, windows, w, local, words, prices.powers)
+            length = min(sweeps[w], int(rotations / tree.leaves))
+            if tree.leaves < 2 or length < (sweeps[w] if run else 1):
+                break
+            rotations -= length * tree.leaves
+            state = mixed(mixed(seed, run), w)
+            step = _anneal(tree, effort, prices, windows.others[w], length, state, stop)
+            # A window keeps its old order unless the new one costs no more.
+            if step <= 0:
+                change[w] += step
+                _write_order(tree, nodes)
+
+
+def node_costs(up_degree: Floats, weight: Floats) -> Floats:
+    """What single nodes cost, apart from the height."""
+    return getattr(_cost, "py_func", _cost)(1.0, up_degree, weight)
 
 
 @leaf
@@ -128,34 +136,43 @@ def _cost(size: float, above: float, weight: float) -> float:
     triangles = (
         0.5 * size * (above * (above + size - 2.0) + (size - 1.0) * (size - 2.0) * (1.0 / 3.0))
     )
-    return (
-        arcs
-        + _PER_TRIANGLE * triangles
-        + weight * (_PER_SEARCH_ARC * arcs + _PER_SEARCH_NODE * size)
-    )
+    search = _PER_SEARCH_ARC * arcs + _PER_SEARCH_NODE * size
+    return arcs + _PER_TRIANGLE * triangles + weight * search
 
 
 @leaf
 def _anneal(
-    tree: MergeTree, cost: Floats, first_heat: float, sweeps: int, state: int, stop: Ints
+    tree: MergeTree,
+    effort: Effort,
+    prices: Prices,
+    others: float,
+    sweeps: int,
+    state: int,
+    stop: Ints,
 ) -> float:
     """Returns the change in cost."""
-    leaves, child, boundary, boundary_size, eliminated, weight = tree
-    for t in range(leaves, len(boundary)):
+    leaves, child, boundary, boundary_size, eliminated, weight, exp_height, cost, price, queue = (
+        tree
+    )
+    root, powers, last = len(boundary) - 1, prices.powers, len(prices.powers) - 1
+    for t in range(leaves, root + 1):
         cost[t] = _cost(float(eliminated[t]), float(boundary_size[t]), weight[t])
-    change = 0.0
+    change, before, growth = 0.0, others + exp_height[root], powers[1] - 1.0
     for sweep in range(sweeps):
         if stop[0]:
             break
         # The last tenth of the sweeps is cold, and only descends.
-        heat = first_heat * max(0.0, 1.0 - (sweep + 1.0) / (0.9 * sweeps))
-        for top in range(leaves, len(boundary)):
+        heat = effort.heat * max(0.0, 1.0 - (sweep + 1.0) / (0.9 * sweeps))
+        price[root] = prices.height / (others + exp_height[root])
+        # From the root down, so that a merge knows its depth and the heights below it.
+        queue[0], queued = root, 1
+        for scanned in range(leaves - 1):
+            top = queue[scanned]
             # One number serves three choices. Bit 31 picks the child to rotate, bit 30 the
             # grandchild that stays, and the next eight the tolerance.
             state = next_random(state)
             turn = state >> 31
-            if child[top, turn] < leaves:
-                turn = 1 - turn
+            turn ^= child[top, turn] < leaves
             middle, c = child[top, turn], child[top, 1 - turn]
             if middle < leaves:
                 continue
@@ -170,53 +187,83 @@ def _anneal(
                 new_eliminated += bit_count(both & ~outside)
             # Together the two merges eliminate the same nodes as before.
             top_eliminated = eliminated[top] + eliminated[middle] - new_eliminated
-            new_weight = float(weight[a] + weight[c] + new_eliminated)
+            new_weight = weight[a] + weight[c] + new_eliminated
             middle_cost = _cost(float(new_eliminated), float(new_boundary), new_weight)
             top_cost = _cost(float(top_eliminated), float(boundary_size[top]), weight[top])
+            middle_height = powers[min(new_eliminated, last)] * (exp_height[a] + exp_height[c])
+            top_height = powers[min(top_eliminated, last)] * (middle_height + exp_height[b])
             step = middle_cost + top_cost - cost[middle] - cost[top]
-            # `unit * width` is about what one more node in this separator would cost.
+            rise = price[top] * (top_height - exp_height[top])
+            # `unit` is about what one more node in this separator would cost.
             width = float(boundary_size[top] + eliminated[top] + eliminated[middle])
-            unit = 1.0 + _PER_SEARCH_ARC * weight[top] + 0.5 * _PER_TRIANGLE * width
-            if step > heat * unit * width * _TOLERANCE[state >> 22 & 255]:
-                continue
-            change += step
-            child[middle, 1 - stays], child[top, 1 - turn] = c, b
-            for k in range(boundary.shape[1]):
-                boundary[middle, k] = (boundary[a, k] | boundary[c, k]) & (
-                    boundary[b, k] | boundary[top, k]
-                )
-            boundary_size[middle], eliminated[middle], weight[middle] = (
-                new_boundary,
-                new_eliminated,
-                new_weight,
-            )
-            eliminated[top], cost[middle], cost[top] = top_eliminated, middle_cost, top_cost
-    return change
+            unit = width * (1.0 + _PER_SEARCH_ARC * weight[top] + 0.5 * _PER_TRIANGLE * width)
+            unit += price[top] * exp_height[top] * growth
+            unit *= 1.0 + effort.boost * min(weight[b], weight[c]) / weight[top]
+            if step + rise <= heat * unit * _TOLERANCE[state >> 22 & 255]:
+                change += step
+                child[middle, 1 - stays], child[top, 1 - turn] = c, b
+                for k in range(boundary.shape[1]):
+                    both = boundary[a, k] | boundary[c, k]
+                    boundary[middle, k] = both & (boundary[b, k] | boundary[top, k])
+                boundary_size[middle], weight[middle] = new_boundary, new_weight
+                eliminated[middle], eliminated[top] = new_eliminated, top_eliminated
+                cost[middle], cost[top], exp_height[middle] = middle_cost, top_cost, middle_height
+                c = b
+            price[middle] = price[c] = price[top] * powers[min(eliminated[top], last)]
+            queue[queued], queue[queued + 1] = middle, c
+            queued += 1 + (c >= leaves)
+        for scanned in range(leaves - 2, -1, -1):
+            _measure_merge(tree, powers, queue[scanned])
+    return change + prices.height * _logarithm((others + exp_height[root]) / before)
+
+
+def logarithms(values: Floats) -> Floats:
+    return getattr(_logarithm, "py_func", _logarithm)(values)
+
+
+@leaf
+def _logarithm(value: float) -> float:
+    """To five digits or more, by square roots: the library's differs between processors."""
+    for _ in range(16):
+        value = np.sqrt(value)
+    return (value - 1.0) / (value + 1.0) * 131072.0
+
+
+@leaf
+def _measure_merge(tree: MergeTree, powers: Floats, t: int) -> None:
+    below = tree.exp_height[tree.child[t, 0]] + tree.exp_height[tree.child[t, 1]]
+    tree.exp_height[t] = powers[min(tree.eliminated[t], len(powers) - 1)] * below
 
 
 @helper
-def _build_tree(elements: Elements, windows: Windows, w: int, local: Ints, words: int) -> MergeTree:
+def _build_tree(
+    elements: Elements, windows: Windows, w: int, local: Ints, words: int, powers: Floats
+) -> MergeTree:
     """The tree of the window's present order. `local` gives each node's bit."""
     n = windows.first_node[w + 1] - windows.first_node[w]
     members = windows.member[windows.first_member[w] : windows.first_member[w + 1]]
     boundary, weight = np.zeros((2 * len(members), words), np.uint64), np.empty(2 * len(members))
+    exp_height = np.empty(2 * len(members))
     for i in range(len(members)):
         e, source = members[i], elements
         if e >= len(elements.weight):
             e, source = e - len(elements.weight), windows.above
-        weight[i] = source.weight[e]
+        weight[i], exp_height[i] = source.weight[e], source.exp_height[e]
         for slot in range(source.first_pin[e], source.first_pin[e + 1]):
             bit = local[source.pin[slot]]
             boundary[i, bit >> 6] |= ONE << np.uint64(bit & 63)
     first, following = np.empty(n, np.int32), np.empty(2 * len(members), np.int32)
-    leaves = _absorb_subsets(boundary, weight, len(members), first, following)
+    leaves = _absorb_subsets(boundary, weight, exp_height, len(members), first, following)
     # A window is connected, so its elements merge into one tree.
     size = 2 * leaves - 1
     child = np.empty((size, 2), np.uint32)
     boundary_size, eliminated = np.zeros(size, np.int32), np.zeros(size, np.int32)
-    tree = MergeTree(leaves, child, boundary[:size], boundary_size, eliminated, weight[:size])
+    counts = boundary[:size], boundary_size, eliminated, weight[:size], exp_height[:size]
+    tree = MergeTree(
+        leaves, child, *counts, np.empty(size), np.empty(size), np.empty(size, np.uint32)
+    )
     _merge_in_order(tree, first, following)
-    _trim(tree, n)
+    _trim(tree, n, powers)
     return tree
 
 
@@ -232,9 +279,9 @@ def _file_by_lowest_node(boundary: Ints, count: int, first: Ints, following: Int
 
 @leaf
 def _absorb_subsets(
-    boundary: Ints, weight: Floats, count: int, first: Ints, following: Ints
+    boundary: Ints, weight: Floats, exp_height: Floats, count: int, first: Ints, following: Ints
 ) -> int:
-    """Let each element swallow those that it contains. Returns how many are left."""
+    """Let each element swallow the lower ones that it contains. Returns how many are left."""
     _file_by_lowest_node(boundary, count, first, following)
     for i in range(count - 1, -1, -1):
         # A subset's lowest node is one of this element's, so only their lists are searched.
@@ -245,15 +292,16 @@ def _absorb_subsets(
                 outside = np.uint64(0)
                 for k in range(boundary.shape[1]):
                     outside |= boundary[j, k] & ~boundary[i, k]
-                if not outside and j != i and weight[j] >= 0:
+                if not outside and j != i and weight[j] >= 0 and exp_height[j] <= exp_height[i]:
                     weight[i] += weight[j]
+                    exp_height[i] += exp_height[j]
                     weight[j] = -1.0  # marks it as swallowed
                 j = following[j]
             v = next_bit(boundary[i], v + 1)
     kept = 0
     for i in range(count):
         if weight[i] >= 0:
-            weight[kept] = weight[i]
+            weight[kept], exp_height[kept] = weight[i], exp_height[i]
             for k in range(boundary.shape[1]):
                 boundary[kept, k] = boundary[i, k]
             kept += 1
@@ -281,13 +329,13 @@ def _merge_in_order(tree: MergeTree, first: Ints, following: Ints) -> None:
 
 
 @leaf
-def _trim(tree: MergeTree, n: int) -> None:
+def _trim(tree: MergeTree, n: int, powers: Floats) -> None:
     """Reduce each entry's nodes to those also found outside it, and count."""
     boundary, root = tree.boundary, len(tree.boundary) - 1
-    # A leaf's weight gains the nodes that lie in it alone: all now, less its boundary.
+    # A leaf eliminates the nodes that lie in it alone: all now, less its boundary.
     for t in range(tree.leaves):
         for k in range(boundary.shape[1]):
-            tree.weight[t] += bit_count(boundary[t, k])
+            tree.eliminated[t] += bit_count(boundary[t, k])
     for bit in range(n):
         boundary[root, bit >> 6] &= ~(ONE << np.uint64(bit & 63))
     # From the top down: a child keeps what it shares with its sibling or its parent keeps.
@@ -302,10 +350,13 @@ def _trim(tree: MergeTree, n: int) -> None:
         for k in range(boundary.shape[1]):
             tree.boundary_size[t] += bit_count(boundary[t, k])
         if t < tree.leaves:
-            tree.weight[t] -= tree.boundary_size[t]
+            tree.eliminated[t] -= tree.boundary_size[t]
+            tree.weight[t] += tree.eliminated[t]
+            tree.exp_height[t] *= powers[min(tree.eliminated[t], len(powers) - 1)]
         else:
             children = tree.weight[tree.child[t, 0]] + tree.weight[tree.child[t, 1]]
             tree.weight[t] = children + tree.eliminated[t]
+            _measure_merge(tree, powers, np.uint32(t))
 
 
 @helper

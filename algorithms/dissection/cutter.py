@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..jit import kernel, leaf
+from ..jit import helper, kernel, leaf
 from .flow import IN_REACHED, SIDE, Flow, add_terminal, assimilate, grow_reached, maximize
 from .pieces import PieceGraph
 from .presets import Preset
@@ -26,12 +26,12 @@ UNBALANCED = 1e12
 """Scores from here up belong to cuts that miss the balance; the nearest miss is the lowest."""
 
 # Fitted to road networks: see `score`.
-_BOUNDARY_GAIN, _INNER_GAIN, _EXPONENT = 2.0, 4.3, 0.37
+_BOUNDARY_GAIN, _INNER_GAIN = 2.0, 4.3
 
 _STATUS = record_type(
     padded=True,
     x_row=np.int64,  # the row of `piece_positions` that is its x; the next is its y
-    angle=np.float64,  # its direction in that plane
+    turn=np.float64,  # its direction in that plane, as a share of a half turn
     size_limit=np.int64,  # the largest cut to visit in this round; 0 in the round that starts it
     score_to_beat=np.float64,  # the best score of any cutter before this round
     flow_value=np.int64,  # also the size of both its present cuts
@@ -65,10 +65,13 @@ def aim_cutters(preset: Preset, count: int, seed: int) -> Records:
     for i in range(count):
         own = status[i]
         if i < plain:
-            own.x_row, own.angle = 0, math.pi * (i + seed / RANDOM_RANGE) / plain
+            own.x_row, own.turn = 0, (i + seed / RANDOM_RANGE) / plain
         else:
             # The stand-ins' first axis runs the length of the piece, which makes it the best guess.
-            own.x_row, own.angle = 2, math.pi * (i - plain) / (count - plain)
+            own.x_row, own.turn = (
+                2,
+                (i - plain + preset.skew * seed / RANDOM_RANGE) / (count - plain),
+            )
         own.score_to_beat = own.best_score = math.inf
     return status
 
@@ -138,7 +141,7 @@ def next_round(status: Records) -> bool:
     return least > 0
 
 
-@kernel
+@helper
 def best_cut(piece: PieceGraph, cutters: Cutters) -> Ints:
     """The cut with the lowest score, as a view of the cutters' memory."""
     status, best = cutters.status, 0
@@ -168,19 +171,23 @@ def _hubs(piece: PieceGraph, cut: Ints) -> int:
 
 @leaf
 def score(
-    piece: PieceGraph, size: float, share: float, border: float, other_border: float
+    piece: PieceGraph, preset: Preset, size: float, share: float, border: float, other_border: float
 ) -> float:
     """The size of a typical separator at which this cut would be an average buy; lower is better.
 
     A search in the piece visits the cut's arcs, among its nodes and to the boundary: that is `c`.
     Then it goes on in one side, which holds `share` of the nodes and `border` boundary nodes, plus
     the cut. Suppose that a piece with boundary B and typical separator s costs a search
-    `_BOUNDARY_GAIN * B * s + _INNER_GAIN * s * s`, and that s grows as nodes to the `_EXPONENT`.
+    `_BOUNDARY_GAIN * B * s + _INNER_GAIN * s * s`, and that s grows as nodes to the 3/8.
     The cut then saves `a * s * s + b * s`, and the score is the s at which that equals `c`.
     With no boundary, this ranks cuts much as FlowCutter's size over smaller side does.
+
+    For the height alone, the cut costs its size and saves what the larger side is lower.
     """
     rest, boundary = 1.0 - share, piece.boundary_size
-    scale, other_scale = share**_EXPONENT, rest**_EXPONENT
+    scale, other_scale = _three_eighths(share), _three_eighths(rest)
+    if preset.by_height:
+        return size / (1.0 + 1e-9 - max(scale, other_scale))
     a = _INNER_GAIN * (1.0 - share * scale * scale - rest * other_scale * other_scale)
     b = boundary - share * scale * (border + size) - rest * other_scale * (other_border + size)
     b *= _BOUNDARY_GAIN
@@ -189,12 +196,19 @@ def score(
 
 
 @leaf
+def _three_eighths(share: float) -> float:
+    """Unlike a power, a square root is rounded alike on every processor."""
+    root = math.sqrt(math.sqrt(math.sqrt(share)))
+    return root * root * root
+
+
+@leaf
 def _start(piece: PieceGraph, positions: Floats, cutters: Cutters, i: int, preset: Preset) -> None:
     """Take the ends of the cutter's ordering as terminals, and find the first cuts."""
     flow, status = flow_of(cutters, i), cutters.status[i]
     ordering, place, n = cutters.ordering[i], cutters.place[i], len(piece.weight)
     x, y = positions[status.x_row], positions[status.x_row + 1]
-    _sort_by_projection(x, y, status.angle, ordering, place, flow.path)
+    _sort_by_projection(x, y, status.turn, ordering, place, flow.path)
     for v in range(n):
         flow.flags[v] = 0
         flow.label[0, v], flow.label[1, v] = place[v], n - 1 - place[v]
@@ -229,7 +243,7 @@ def _advance(
         own, other = flow.sides[side], flow.sides[1 - side]
         for either in (side, 1 - side):
             cut = flow.cut[either, : flow.sides[either].cut_size]
-            value = _cut_score(piece, cut, flow.sides[either], preset.least_side, balance)
+            value = _cut_score(piece, cut, flow.sides[either], preset, balance)
             if value < status.best_score:
                 status.best_score, status.best_size = value, len(cut)
                 for k in range(len(cut)):
@@ -239,7 +253,7 @@ def _advance(
             continue
         # Any later cut is larger, and at best it halves both the piece and its boundary.
         half = 0.5 * piece.boundary_size
-        hope = score(piece, status.flow_value + 1.0, 0.5, half, half)
+        hope = score(piece, preset, status.flow_value + 1.0, 0.5, half, half)
         sides_meet = own.reached_count + other.reached_count + status.flow_value > n
         added = 0
         if hope < min(status.score_to_beat, status.best_score) and not sides_meet:
@@ -263,9 +277,7 @@ def _lighter_side(sides: Records) -> int:
 
 
 @leaf
-def _cut_score(
-    piece: PieceGraph, cut: Ints, own: Record, least_side: float, balance: float
-) -> float:
+def _cut_score(piece: PieceGraph, cut: Ints, own: Record, preset: Preset, balance: float) -> float:
     """The `score` of a side's cut, or from `UNBALANCED` up. The rest is the other side."""
     weight, border = own.reached_weight, own.reached_boundary
     other_weight, other_border = piece.total_weight - weight, piece.boundary_size - border
@@ -274,9 +286,9 @@ def _cut_score(
         other_border -= float(piece.boundary_share[v])
     share = weight / (weight + other_weight)
     larger = max(weight, other_weight) / piece.total_weight
-    if larger > balance or min(share, 1.0 - share) < least_side:
+    if larger > balance or min(share, 1.0 - share) < preset.least_side:
         return UNBALANCED * (1.0 + larger)
-    return score(piece, float(len(cut)), share, border, other_border)
+    return score(piece, preset, float(len(cut)), share, border, other_border)
 
 
 @leaf
@@ -327,11 +339,12 @@ def _pierce_in_bulk(piece: PieceGraph, flow: Flow, ordering: Ints, side: int, un
 
 @leaf
 def _sort_by_projection(
-    x: Floats, y: Floats, angle: float, ordering: Ints, place: Ints, counts: Ints
+    x: Floats, y: Floats, turn: float, ordering: Ints, place: Ints, counts: Ints
 ) -> None:
     """Sort the nodes into `ordering` by buckets along a direction; `place` is the inverse."""
     n = len(x)
-    along_x, along_y = math.cos(angle), math.sin(angle)
+    # Within two degrees of the cosine and sine, which processors would round differently.
+    along_x, along_y = 1.0 - 2.0 * turn, 2.7 * turn * (1.0 - turn)
     # Measuring from a node keeps the variance accurate far from the coordinates' origin.
     origin = x[0] * along_x + y[0] * along_y
     least = most = total = squares = 0.0

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..elimination.permutation import inverse
 from ..jit import helper, kernel
 from .cutter import Cutters, aim_cutters, best_cut, new_cutters, next_round, run_cutters
 from .pieces import PieceGraph, extract_piece, piece_positions, split_piece
@@ -19,6 +20,7 @@ from .reduction import Core
 from .scheduler import JOBS_PER_THREAD, Scheduler, Task
 
 _JOB_NODES = (500, 20_000)  # the least that is worth a job, and the most between progress reports
+_RIVAL_MARGIN = 3.0  # a cut with more than so many times the best score is no rival
 
 
 class Subproblem(NamedTuple):
@@ -37,10 +39,15 @@ class Subproblem(NamedTuple):
 class Dissection:
     """The order of a core while it is made. Pieces are rows `(low, high)`, ranges of `order`."""
 
-    def __init__(self, core: Core, preset: Preset, balance: float, seed: int) -> None:
+    def __init__(
+        self, core: Core, preset: Preset, balance: float, seed: int, order: Ints | None = None
+    ) -> None:
         self.core, self.preset, self.balance, self.seed = core, preset, balance, seed
-        self.order = np.arange(len(core.weight), dtype=np.uint32)
-        self.rank = self.order.copy()
+        n = len(core.weight)
+        self.order = np.arange(n, dtype=np.uint32) if order is None else order.astype(np.uint32)
+        self.rank = inverse(self.order).view(np.uint32)
+        self.rivalry = np.zeros(n, np.uint32)
+        """For each node, the size of the largest piece in which a good cut passed through it."""
         self.left_over: list[Ints] = [np.empty((0, 2), np.int64)]
         self._total_work = self._done_work = 0.0
 
@@ -100,7 +107,10 @@ class Dissection:
     def _cut_alone(self, pieces: Ints, *, once: bool) -> Task:
         settings = self.preset, self.balance, self.seed, self._scheduler.stop
         self._go_on(
-            pieces, _dissect_pieces(self.core, self.order, self.rank, pieces, once, *settings)
+            pieces,
+            _dissect_pieces(
+                self.core, self.order, self.rank, self.rivalry, pieces, once, *settings
+            ),
         )
         yield []
 
@@ -115,7 +125,7 @@ class Dissection:
         yield jobs
         while next_round(cutters.status):
             yield jobs
-        bounds = split_piece(piece, best_cut(piece, cutters), self.order, self.rank, low)
+        bounds = _finish(piece, cutters, self.order, self.rank, self.rivalry, low)
         self._go_on(np.array([[low, high]]), ranges(bounds))
 
     def _go_on(self, pieces: Ints, parts: Ints) -> None:
@@ -124,11 +134,22 @@ class Dissection:
             self._hand_out(parts)
 
 
+def cut_once(
+    core: Core, order: Ints, low: int, high: int, preset: Preset, seed: int, stop: Ints
+) -> Ints:
+    """The separator of the component `order[low:high]`, found in the calling thread."""
+    work, piece = Dissection(core, preset, 1.0, seed, order), np.array([[low, high]], np.int64)
+    settings = preset, 1.0, seed, stop
+    parts = _dissect_pieces(core, work.order, work.rank, work.rivalry, piece, True, *settings)
+    return work.order[parts[:, 1].max(initial=low) : high]
+
+
 @kernel
 def _dissect_pieces(
     core: Core,
     order: Ints,
     rank: Ints,
+    rivalry: Ints,
     pieces: Ints,
     once: bool,
     preset: Preset,
@@ -158,7 +179,7 @@ def _dissect_pieces(
         while running:
             run_cutters(piece, positions, cutters, first, last, preset, balance, stop)
             running = next_round(cutters.status) and not stop[0]
-        bounds = split_piece(piece, best_cut(piece, cutters), order, rank, low)
+        bounds = _finish(piece, cutters, order, rank, rivalry, low)
         for i in range(len(bounds) - 1):
             stack[size, 0], stack[size, 1] = bounds[i], bounds[i + 1]
             size += 1
@@ -176,6 +197,20 @@ def _prepare(
     count = preset.cutters if n > preset.small_size else preset.small_cutters
     cutters = new_cutters(aim_cutters(preset, count, seed), n)
     return piece, piece_positions(core, piece, order, low, seed), cutters
+
+
+@kernel
+def _finish(
+    piece: PieceGraph, cutters: Cutters, order: Ints, rank: Ints, rivalry: Ints, low: int
+) -> Ints:
+    """Note the cutters' cuts in `rivalry`, and split the piece by the best."""
+    for i in range(len(cutters.status)):
+        status = cutters.status[i]
+        if status.best_score <= _RIVAL_MARGIN * status.score_to_beat:
+            for v in cutters.best_cut[i, : status.best_size]:
+                if not rivalry[order[low + v]]:
+                    rivalry[order[low + v]] = len(piece.weight)
+    return split_piece(piece, best_cut(piece, cutters), order, rank, low)
 
 
 @helper

@@ -1,4 +1,4 @@
-"""The flow order from end to end: reduce, dissect the core, then anneal the tree."""
+"""The flow order from end to end: reduce, dissect the core, then refine its tree."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -9,12 +9,14 @@ from ..arrays import Floats, Ints, Progress, no_progress
 from ..elimination.limits import check_balance
 from ..graph import Graph
 from ..threads import thread_count
-from .annealing import Refinement
 from .dissection import Dissection, Subproblem, batches, ranges, spans
-from .presets import checked_preset, strictly_balanced
+from .plans import checked_plan
 from .reduction import Reduction, build_core, checked_graph, checked_positions, eliminate_thin_nodes
+from .refinement import Refinement
 from .scheduler import Scheduler, Task
 from .windows import remaining_elements
+
+_CUTTING_STEPS = 8  # cutting takes about as long as so many steps of refinement
 
 
 class Split(NamedTuple):
@@ -30,22 +32,23 @@ def flow_order(
     y: Floats | None = None,
     *,
     preset: str = "default",
+    objective: str = "search",
     seed: int = 0,
     threads: int | None = None,
     balance: float | None = None,
     progress: Progress = no_progress,
 ) -> Ints:
-    """A nested dissection order. It depends on the seed, and not on the number of threads.
+    """A nested dissection order. It depends on the seed, and not on threads or processor.
 
     `x` and `y` are planar positions. With `balance`, cuts that leave no side above that share of
     their piece come first; `separator_hierarchy` enforces the limit where there is none.
     """
-    run = _Run(graph, x, y, preset, seed, balance)
+    run = _Run(graph, x, y, preset, objective, seed, balance)
     scheduler = Scheduler(thread_count(threads), lambda: progress(run.share_done()))
     scheduler.run(run.dissect(scheduler))
-    scheduler.run(run.refine(scheduler))
+    order = run.refine(scheduler, progress)
     progress(1.0)
-    return run.order
+    return order
 
 
 def split_order(
@@ -55,12 +58,13 @@ def split_order(
     *,
     parts: int,
     preset: str = "default",
+    objective: str = "search",
     seed: int = 0,
     threads: int | None = None,
     balance: float | None = None,
 ) -> Split:
     """Cut the top levels of `flow_order`'s order, and leave about `parts` tasks or more."""
-    run = _Run(graph, x, y, preset, seed, balance)
+    run = _Run(graph, x, y, preset, objective, seed, balance)
     scheduler = Scheduler(thread_count(threads))
     scheduler.run(run.dissect(scheduler, parts))
     dissection = run.dissection
@@ -72,21 +76,22 @@ def split_order(
     places = [spans(group[:, 0], np.ptp(group, axis=1)) for group in groups]
 
     def join(results: Sequence[Ints]) -> Ints:
-        for place, result in zip(places, results, strict=True):
-            dissection.order[place] = dissection.order[place][result]
-        scheduler.run(run.refine(scheduler))
-        return run.order
+        for place, (order, rivalry) in zip(places, results, strict=True):
+            nodes = dissection.order[place]
+            dissection.order[place] = nodes[order]
+            dissection.rivalry[nodes] = np.maximum(dissection.rivalry[nodes], rivalry)
+        return run.refine(scheduler)
 
     return Split(list(map(dissection.subproblem, groups, places)), join)
 
 
 def order_task(task: Subproblem, threads: int | None = 1) -> Ints:
-    """Order the pieces of one of a `Split`'s tasks."""
+    """The order of the pieces of one of a `Split`'s tasks, and their `rivalry`, as two rows."""
     core, pieces, preset, balance, seed = task
     scheduler = Scheduler(thread_count(threads))
     dissection = Dissection(core, preset, balance, seed)
     scheduler.run(dissection.task(scheduler, pieces))
-    return dissection.order[: pieces[-1, 1]]
+    return np.stack([dissection.order, dissection.rivalry])[:, : pieces[-1, 1]]
 
 
 class _Run:
@@ -98,44 +103,54 @@ class _Run:
         x: Floats | None,
         y: Floats | None,
         preset: str,
+        objective: str,
         seed: int,
         balance: float | None,
     ) -> None:
         check_balance(balance)
         self._graph, self._seed = checked_graph(graph), int(seed)
         self._positions = checked_positions(graph.node_count, x, y)
-        self._preset, self._balance = checked_preset(preset), float(balance or 1)
-        if balance is not None:
-            self._preset = strictly_balanced(self._preset)
+        self._plan = checked_plan(preset, objective, balanced=balance is not None)
+        self._balance = float(balance or 1)
         self.dissection: Dissection | None = None
-        self._refinement: Refinement | None = None
+        self._steps_done = 0
 
     def share_done(self) -> float:
-        dissection = self.dissection  # A worker may let go of it meanwhile.
-        cut = dissection.share_done() if dissection else float(bool(self._refinement))
-        annealed = self._refinement.share_done() if self._refinement else 0.0
-        return cut + self._preset.annealing_share * (annealed - cut)
+        cut = self.dissection.share_done() if self.dissection else 0.0
+        steps = len(self._plan.steps)
+        return (_CUTTING_STEPS * cut + self._steps_done) / (_CUTTING_STEPS + steps)
 
     def dissect(self, scheduler: Scheduler, parts: int | None = None) -> Task:
-        preset = self._preset
-        limits = preset.rake_load, preset.load, preset.degree
+        plan = self._plan
+        limits = plan.rake_load, plan.load, plan.degree
         reduction = Reduction(*eliminate_thin_nodes(*self._graph, *limits))
         self._eliminated, self._upward = reduction.eliminated, reduction.upward
         core, self._original, bounds = build_core(reduction, self._positions)
-        self.dissection = Dissection(core, preset, self._balance, self._seed)
-        leave = max(len(core.weight) // parts, preset.leaf_size) if parts else 0
+        if plan.cutting.by_height and self._balance == 1:
+            # Dead ends and chains weigh on searches, but add next to nothing to the height.
+            core.weight[:] = 1
+        # Minimum degree saves time on the lowest levels, but must not decide the top ones.
+        leaf_size = min(plan.cutting.leaf_size, 1 + len(core.weight) // 32)
+        cutting = plan.cutting._replace(leaf_size=leaf_size)
+        self.dissection = Dissection(core, cutting, self._balance, self._seed)
+        leave = max(len(core.weight) // parts, leaf_size) if parts else 0
         yield from self.dissection.task(scheduler, ranges(bounds), leave)
 
-    def refine(self, scheduler: Scheduler) -> Task:
-        assert self.dissection is not None
-        rest = self._original[self.dissection.order]
-        if self._preset.passes and len(rest):
-            # The annealing numbers nodes by rank, so it starts from the dissection's order.
+    def refine(self, scheduler: Scheduler, progress: Progress = no_progress) -> Ints:
+        """The order of the whole graph."""
+        dissection = self.dissection
+        assert dissection is not None
+        order = dissection.order
+        if self._plan.steps and len(order):
             number = np.full(self._graph.node_count, -1, np.int32)
-            number[rest] = np.arange(len(rest))
-            elements = remaining_elements(*self._graph, self._eliminated, self._upward, number)
-            self._refinement = Refinement(elements, len(rest), self._preset, self._seed)
-            self.dissection = None  # frees the core before the annealing needs memory
-            yield from self._refinement.task(scheduler.threads, scheduler.stop)
-            rest = rest[self._refinement.order]
-        self.order = np.concatenate([self._eliminated, rest])
+            number[self._original] = np.arange(len(order))
+            remaining = remaining_elements(*self._graph, self._eliminated, self._upward, number)
+            refinement = Refinement(
+                dissection.core, remaining, order, self._plan, self._seed, scheduler
+            )
+            for step in self._plan.steps:
+                refinement.take(step, dissection.rivalry)
+                self._steps_done += 1
+                progress(self.share_done())
+            order = refinement.order
+        return np.concatenate([self._eliminated, self._original[order]])

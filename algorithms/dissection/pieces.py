@@ -59,7 +59,7 @@ def extract_piece(core: Core, order: Ints, rank: Ints, low: int, high: int) -> P
     return PieceGraph(first_out, head, weight, boundary_share, total_weight, float(boundary_size))
 
 
-@kernel
+@helper
 def split_piece(piece: PieceGraph, separator: Ints, order: Ints, rank: Ints, low: int) -> Ints:
     """Move the separator to the range's end. Returns the bounds of the components before it."""
     n = len(piece.weight)

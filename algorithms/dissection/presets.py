@@ -1,19 +1,14 @@
-"""How much effort the flow order spends, and on what."""
+"""How much effort the cutters spend. `plans.py` has the other steps of an order."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ..errors import InputError
+
+Objective = Literal["search", "height"]
 
 
 class Preset(NamedTuple):
     """All presets share one set of compiled kernels, so each field must keep its type."""
-
-    degree: int = 3
-    """The highest degree, at most 3, of a node that the reduction eliminates; 0 turns it off."""
-    load: int = 32
-    """The most original nodes that a node may stand for when the reduction eliminates it."""
-    rake_load: int = 4
-    """The limit in place of `load` in the reduction's first stage, which takes only dead ends."""
 
     cutters: int = 6
     """The number of cutters on a piece of more than `small_size` core nodes."""
@@ -33,33 +28,14 @@ class Preset(NamedTuple):
     """The share of a piece's nodes that one step of bulk piercing adds to a side."""
     least_side: float = 0.2
     """The smallest share of a piece's weight that a side should hold; less is unbalanced."""
-
-    passes: int = 4
-    """The passes of annealing over the whole tree; 0 turns it off."""
-    sweeps: int = 30
-    """The rotations that a pass tries for each merge of a window with no window below it."""
-    top_sweeps: int = 400
-    """The rotations that a pass tries for each merge of a window that has others below it."""
-    heat: float = 0.3
-    """The starting temperature, in units of the cost of one more node in a separator."""
-    band: float = 16.0
-    """The ratio of the largest to the smallest subtree in a window."""
-    annealing_share: float = 0.3
-    """About how much of the time goes to annealing; only progress reports use it."""
+    by_height: bool = False
+    """Whether cuts are scored by the tree's height, and not by the search space."""
+    skew: float = 0.0
+    """How far the seed may turn the cutters that follow hop distances, in steps between them."""
 
 
 PRESETS = {
-    "fast": Preset(
-        cutters=4,
-        landmark_cutters=1,
-        small_cutters=2,
-        start_share=0.1,
-        bulk_step=0.06,
-        passes=2,
-        sweeps=15,
-        top_sweeps=100,
-        annealing_share=0.2,
-    ),
+    "fast": Preset(cutters=4, landmark_cutters=1, small_cutters=2, start_share=0.1, bulk_step=0.06),
     "default": Preset(),
     "strong": Preset(
         cutters=16,
@@ -68,19 +44,8 @@ PRESETS = {
         start_share=0.04,
         bulk_step=0.02,
         least_side=0.12,
-        passes=6,
-        sweeps=100,
-        top_sweeps=4000,
-        heat=0.8,
-        band=48.0,
-        annealing_share=0.55,
     ),
 }
-
-
-def strictly_balanced(preset: Preset) -> Preset:
-    """Flows alone, down to single nodes: the other steps know no balance limit."""
-    return preset._replace(degree=0, passes=0, leaf_size=1, least_side=0.0)
 
 
 def checked_preset(name: str) -> Preset:

@@ -41,7 +41,7 @@ def enlarged(array: Ints, needed: int) -> Ints:
     return larger
 
 
-@helper
+@kernel
 def counting_sort(key: Ints, count: int) -> tuple[Ints, Ints]:
     """A stable counting sort: the bounds of each key, and the indices."""
     first, indices = np.zeros(count + 2, np.int64), np.empty(len(key), np.int32)

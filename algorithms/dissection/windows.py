@@ -1,17 +1,17 @@
 """Cutting an elimination tree into windows that can be reordered independently.
 
 The graph is held as elements: weighted cliques, each an edge or what an eliminated subtree leaves
-behind. A window is a connected part of the tree whose subtree sizes lie in one band. To its nodes,
-each subtree below is just one more element, and no order of them changes what they leave above.
+behind. A window is a connected part of the tree whose nodes have one level. To its nodes, each
+subtree below is just one more element, and no order of them changes what they leave above.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..jit import helper, kernel
+from ..elimination.tree import EliminationTree
+from ..jit import kernel
 from .primitives import counting_sort, enlarged
 
 
@@ -21,6 +21,12 @@ class Elements(NamedTuple):
     first_pin: Ints
     pin: Ints
     weight: Floats
+    """How many original nodes its subtree has."""
+    exp_height: Floats
+    """The sum of `base ** depth` over the ends of its subtree's branches.
+
+    The logarithm of this is a height that also falls when one of several deepest branches does.
+    """
 
 
 class Windows(NamedTuple):
@@ -35,139 +41,138 @@ class Windows(NamedTuple):
     first_member: Ints
     member: Ints
     above: Elements
+    subtree_size: Ints
+    """How many core nodes lie in the window and below it."""
+    others: Floats
+    """What all else in the tree adds to the window's `exp_height`, seen from its top."""
 
 
 @kernel
 def remaining_elements(
     first_out: Ints, head: Ints, eliminated: Ints, upward: Ints, number: Ints
-) -> Elements:
-    """What is left after `eliminated`. `number` renames the other nodes, and is -1 for these."""
+) -> tuple[Ints, Ints, Ints, Ints]:
+    """The `first_pin`, `pin`, weight and height of what is left after `eliminated`.
+
+    `number` renames the other nodes, and is -1 for these.
+    """
     n = len(number)
-    turn, size = np.full(n, n, np.int32), np.ones(n, np.int32)
+    turn, size, height = np.empty(n, np.int32), np.empty(n, np.int32), np.empty(n, np.int32)
+    for v in range(n):
+        turn[v], size[v], height[v] = n, 1, 1
     for i in range(len(eliminated)):
         turn[eliminated[i]] = i
     # A subtree's root has no more upward neighbours than the subtree took edges away.
     room = len(head) // 2 + 1
-    first_pin, pin = np.zeros(room + 1, np.int64), np.empty(2 * room, np.int32)
-    weight = np.empty(room, np.float32)
-    count = pins = 0
+    first_pin, pin = np.empty(room + 1, np.int64), np.empty(2 * room, np.int32)
+    weights, heights = np.empty(room, np.int32), np.empty(room, np.int32)
+    count = pins = first_pin[0] = 0
     for i in range(len(eliminated)):
         parent = n
         for u in upward[i]:
-            if u >= 0:
-                parent = min(parent, turn[u])
+            if u >= 0 and turn[u] < parent:
+                parent = turn[u]
         if parent < n:
             size[parent] += size[i]
+            if height[i] >= height[parent]:
+                height[parent] = height[i] + 1
         # Only the root of an eliminated subtree leaves an element, which covers the others'.
         elif upward[i, 0] >= 0:
             for u in upward[i]:
                 if u >= 0:
                     pin[pins] = number[u]
                     pins += 1
-            weight[count], first_pin[count + 1] = size[i], pins
+            weights[count], heights[count], first_pin[count + 1] = size[i], height[i], pins
             count += 1
     for v in range(n):
         for u in head[first_out[v] : first_out[v + 1] if number[v] >= 0 else 0]:
             if u > v and number[u] >= 0:
                 pin[pins], pin[pins + 1] = number[v], number[u]
                 pins += 2
-                weight[count], first_pin[count + 1] = 0.0, pins
+                weights[count], heights[count], first_pin[count + 1] = 0, 0, pins
                 count += 1
-    return Elements(first_pin[: count + 1], pin[:pins], weight[:count])
+    return first_pin[: count + 1], pin[:pins], weights[:count], heights[:count]
 
 
 @kernel
-def find_windows(elements: Elements, order: Ints, floor: float, band: float) -> Windows:
-    """Subtrees below `floor` nodes form the lowest band; each next band is `band` times larger."""
-    n, element_count = len(order), len(elements.weight)
-    rank = np.empty(n, np.int32)
-    for i in range(n):
-        rank[order[i]] = i
-    owner = np.empty(element_count, np.int32)
-    parent, size = _tree(elements, rank, owner)
-    window, count = np.empty(n, np.int32), 0
-    level = size  # each node's band, written over its size
-    for i in range(n):
-        level[i] = 1 + int(math.log(size[i] / floor) / math.log(band)) if size[i] >= floor else 0
-    for i in range(n):
-        # Windows are numbered by their top nodes, so children come before parents.
-        if parent[i] < 0 or level[parent[i]] != level[i]:
-            window[i] = count
-            count += 1
-    # The window that holds each element, then each window; a root's is `count`.
-    holder = np.empty(element_count + count, np.int32)
-    for i in range(n - 1, -1, -1):
-        if parent[i] >= 0 and level[parent[i]] == level[i]:
-            window[i] = window[parent[i]]
-        else:
-            holder[element_count + window[i]] = window[parent[i]] if parent[i] >= 0 else count
-    for e in range(element_count):
-        holder[e] = window[owner[e]]
-    first_node, grouped = counting_sort(window, count)
+def lowest_pins(first_pin: Ints, pin: Ints, rank: Ints) -> Ints:
+    """The node from which each element hangs in the tree."""
+    lowest = np.empty(len(first_pin) - 1, np.int32)
+    for e in range(len(lowest)):
+        v = pin[first_pin[e]]
+        for slot in range(first_pin[e] + 1, first_pin[e + 1]):
+            v = pin[slot] if rank[pin[slot]] < rank[v] else v
+        lowest[e] = v
+    return lowest
+
+
+@kernel
+def sum_subtrees(order: Ints, parent: Ints, value: Floats) -> Floats:
+    """Add each node's value to those of its ancestors, in place."""
+    for v in order:
+        if parent[v] >= 0:
+            value[parent[v]] += value[v]
+    return value
+
+
+def window_tops(order: Ints, tree: EliminationTree, level: Ints) -> tuple[Ints, Ints]:
+    """The top node of each window, children before parents, and each node's window."""
+    tops = order[((tree.parent < 0) | (level[tree.parent] != level))[order]]
+    window = np.full(len(order), -1, np.int32)
+    window[tops] = np.arange(len(tops))
+    _inherit(order, tree.parent, window)
+    return tops, window
+
+
+@kernel
+def _inherit(order: Ints, parent: Ints, window: Ints) -> None:
+    for i in range(len(order) - 1, -1, -1):
+        if window[order[i]] < 0:
+            window[order[i]] = window[parent[order[i]]]
+
+
+def gather_windows(
+    elements: Elements,
+    order: Ints,
+    window: Ints,
+    holder: Ints,
+    subtree_size: Ints,
+    weight: Floats,
+    exp_height: Floats,
+    others: Floats,
+) -> Windows:
+    """`holder` is the window of each element, then that above each window: past the last, if none.
+
+    The arrays after it have an entry for each window.
+    """
+    count = len(weight)
+    first_node, places = counting_sort(window[order], count)
     first_member, member = counting_sort(holder, count + 1)
-    for i in range(n):
-        grouped[i] = order[grouped[i]]
-        rank[grouped[i]] = i
-    above = _boundaries(elements, rank, first_node, first_member, member)
-    return Windows(first_node, grouped, first_member, member, above)
+    pins = _boundaries(elements.first_pin, elements.pin, window, first_member, member)
+    above = Elements(*pins, weight, exp_height)
+    return Windows(first_node, order[places], first_member, member, above, subtree_size, others)
 
 
-@helper
-def _tree(elements: Elements, rank: Ints, owner: Ints) -> tuple[Ints, Ints]:
-    """Liu's elimination tree and its subtree sizes, by rank. `owner` gets the lowest pins."""
-    first_pin, pin, _ = elements
-    n = len(rank)
-    pin_rank, lowest = np.empty(len(pin), np.int32), np.empty(len(pin), np.int32)
-    for e in range(len(owner)):
-        least = n
-        for slot in range(first_pin[e], first_pin[e + 1]):
-            pin_rank[slot] = rank[pin[slot]]
-            least = min(least, pin_rank[slot])
-        for slot in range(first_pin[e], first_pin[e + 1]):
-            lowest[slot] = least
-        owner[e] = least
-    first, slots = counting_sort(pin_rank, n)
-    parent, ancestor = np.full(n, -1, np.int32), np.full(n, -1, np.int32)
-    size = np.ones(n, np.int32)
-    for v in range(n):
-        # A clique acts on the tree as the star from its lowest pin does.
-        for slot in slots[first[v] : first[v + 1]]:
-            u = lowest[slot]
-            while u != v and u >= 0:
-                above = ancestor[u]
-                # Path compression.
-                ancestor[u] = v
-                if above < 0:
-                    parent[u] = v
-                    size[v] += size[u]
-                u = above
-    return parent, size
-
-
-@helper
+@kernel
 def _boundaries(
-    elements: Elements, rank: Ints, first_node: Ints, first_member: Ints, member: Ints
-) -> Elements:
-    """The element that each window leaves: the pins of its members that lie above it."""
-    count, element_count = len(first_node) - 1, len(elements.weight)
-    first_pin, weight = np.zeros(count + 1, np.int64), np.empty(count, np.float32)
-    pin, pins = np.empty(2 * len(rank), np.int32), 0
-    seen = np.full(len(rank), -1, np.int32)
+    first_pin: Ints, pin: Ints, window: Ints, first_member: Ints, member: Ints
+) -> tuple[Ints, Ints]:
+    """The pins that each window leaves: those of its members that lie above it."""
+    n, count, element_count = len(window), len(first_member) - 2, len(first_pin) - 1
+    first_above, above = np.empty(count + 1, np.int64), np.empty(2 * n, np.int32)
+    seen = window.copy()
+    size = first_above[0] = 0
     for w in range(count):
         # Make room for the largest boundary there could be.
-        if pins + len(rank) > len(pin):
-            pin = enlarged(pin, len(pin))
-        total = float(first_node[w + 1] - first_node[w])
+        if size + n > len(above):
+            above = enlarged(above, len(above))
         for e in member[first_member[w] : first_member[w + 1]]:
             if e < element_count:
-                nodes = elements.pin[elements.first_pin[e] : elements.first_pin[e + 1]]
-                total += float(elements.weight[e])
+                nodes = pin[first_pin[e] : first_pin[e + 1]]
             else:
-                nodes = pin[first_pin[e - element_count] : first_pin[e - element_count + 1]]
-                total += float(weight[e - element_count])
+                nodes = above[first_above[e - element_count] : first_above[e - element_count + 1]]
             for v in nodes:
-                if rank[v] >= first_node[w + 1] and seen[v] != w:
-                    seen[v], pin[pins] = w, v
-                    pins += 1
-        first_pin[w + 1], weight[w] = pins, total
-    return Elements(first_pin, pin[:pins], weight)
+                if window[v] != w and seen[v] != w:
+                    seen[v], above[size] = w, v
+                    size += 1
+        first_above[w + 1] = size
+    return first_above, above[:size]

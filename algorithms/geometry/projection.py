@@ -46,17 +46,39 @@ def from_web_mercator(x: Floats, y: Floats) -> tuple[Floats, Floats]:
 
 
 def _stereographic(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    longitude, latitude = np.radians(x), np.radians(y)
-    ring, up = np.cos(latitude), np.sin(latitude)
-    mean_x, mean_y = np.mean(ring * np.cos(longitude)), np.mean(ring * np.sin(longitude))
-    centre_latitude = np.arctan2(up.mean(), np.hypot(mean_x, mean_y))
-    longitude -= np.arctan2(mean_y, mean_x)
-    east, forward = ring * np.sin(longitude), ring * np.cos(longitude)
-    north = up * np.cos(centre_latitude) - forward * np.sin(centre_latitude)
-    towards_centre = up * np.sin(centre_latitude) + forward * np.cos(centre_latitude)
+    """By arithmetic and square roots alone, so that an order is the same on every processor."""
+    (up, ring), (sine, cosine) = _sine_and_cosine(y), _sine_and_cosine(x)
+    # `cumsum` adds from left to right, whereas `sum` is free to choose.
+    mean_x, mean_y, mean_up = (np.cumsum(axis)[-1] for axis in (ring * cosine, ring * sine, up))
+    mean_ring = np.sqrt(mean_x * mean_x + mean_y * mean_y)
+    turn_cosine, turn_sine = _unit(mean_x, mean_y)
+    centre_ring, centre_up = _unit(mean_ring, mean_up)
+    east = ring * (sine * turn_cosine - cosine * turn_sine)
+    forward = ring * (cosine * turn_cosine + sine * turn_sine)
+    north = up * centre_ring - forward * centre_up
+    towards_centre = up * centre_up + forward * centre_ring
     # The floor keeps the centre's antipode finite.
     scale = 2 * EARTH_RADIUS / np.maximum(1 + towards_centre, 1e-12)
     return east * scale, north * scale
+
+
+def _sine_and_cosine(degrees: Floats) -> tuple[Floats, Floats]:
+    """To about 1e-14. The libraries' differ in the last bit between processors."""
+    # Taylor's series for an eighth of the angle, which is then doubled three times.
+    angle = (degrees - 360 * np.rint(degrees / 360)) * (np.pi / 180 / 8)
+    square, series = angle * angle, 1.0
+    for k in range(12, 0, -2):
+        series = 1 - series * square / (k * (k + 1))
+    sine = angle * series
+    cosine = np.sqrt(1 - sine * sine)
+    for _ in range(3):
+        sine, cosine = 2 * sine * cosine, 1 - 2 * sine * sine
+    return sine, cosine
+
+
+def _unit(x: float, y: float) -> tuple[float, float]:
+    length = np.sqrt(x * x + y * y)
+    return (x / length, y / length) if length else (1.0, 0.0)
 
 
 EARTH_RADIUS = 6_371_008.8

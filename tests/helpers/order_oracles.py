@@ -1,5 +1,7 @@
 """Graphs of every awkward shape, and slow, literal versions of the tree and the hierarchy."""
 
+import collections
+
 import networkx as nx
 import numpy as np
 
@@ -88,3 +90,19 @@ def peel(graph, order, threshold):
             parts = nx.connected_components(whole.subgraph(piece - path))
             pending += [(level + 1, part) for part in parts]
     return found
+
+
+def checked_division(graph, division, max_size, max_boundary):
+    """The sizes of an r-division's regions, and how many nodes are shared."""
+    u, v, edge_region, node, node_region = (part.tolist() for part in division)
+    assert sorted(zip(u, v, strict=True)) == sorted(zip(*graph.edges(), strict=True))
+    regions, homes = collections.defaultdict(set), collections.Counter(node)
+    for member, region in zip(node, node_region, strict=True):
+        regions[region].add(member)
+    assert len(homes) == graph.node_count and sum(map(len, regions.values())) == len(node)
+    assert sorted(regions) == list(range(len(regions)))
+    assert all({a, b} <= regions[r] for a, b, r in zip(u, v, edge_region, strict=True))
+    for members in regions.values():
+        assert len(members) <= max_size
+        assert sum(homes[member] > 1 for member in members) <= max_boundary
+    return list(map(len, regions.values())), sum(count > 1 for count in homes.values())

@@ -6,9 +6,14 @@ import numpy as np
 import pytest
 from shapes import as_igraph, from_edges, holed_grid, random_graph
 
-from roadsep.algorithms.dissection.annealing import Refinement
-from roadsep.algorithms.dissection.presets import PRESETS
-from roadsep.algorithms.dissection.reduction import Reduction, build_core, eliminate_thin_nodes
+from roadsep.algorithms.dissection.plans import PLANS, Bands
+from roadsep.algorithms.dissection.reduction import (
+    Core,
+    Reduction,
+    build_core,
+    eliminate_thin_nodes,
+)
+from roadsep.algorithms.dissection.refinement import Refinement
 from roadsep.algorithms.dissection.scheduler import Scheduler
 from roadsep.algorithms.dissection.windows import remaining_elements
 
@@ -24,12 +29,19 @@ def eliminate(graph, nodes):
     return upward, around
 
 
-def annealed(graph, seed):
-    n, scheduler = graph.node_count, Scheduler(1)
+def refinement_of(graph, seed, objective="search"):
+    """It starts from the order of the nodes' numbers, with no reduction."""
+    order, none = np.arange(graph.node_count, dtype=np.int32), np.empty(0)
     nothing = np.empty(0, np.int32), np.empty((0, 3), np.int32)
-    elements = remaining_elements(*graph, *nothing, np.arange(n, dtype=np.int32))
-    refinement = Refinement(elements, n, PRESETS["default"], seed)
-    scheduler.run(refinement.task(1, scheduler.stop))
+    core = Core(*(part.view(np.uint32) for part in graph), np.ones(len(order), "f4"), none, none)
+    remaining = remaining_elements(*graph, *nothing, order)
+    return Refinement(core, remaining, order, PLANS[objective]["default"], seed, Scheduler(1))
+
+
+def annealed(graph, seed, objective="search"):
+    refinement = refinement_of(graph, seed, objective)
+    for _ in range(4):
+        refinement.take(Bands(30, 400), np.zeros(graph.node_count))
     return refinement.order
 
 

@@ -1,12 +1,13 @@
 """r-divisions, against their definition."""
 
-import collections
 import math
 
 import networkx as nx
 import pytest
+from order_oracles import checked_division
 from planar_support import family_plane, from_networkx, random_planar
 
+from roadsep.algorithms.graph import Graph
 from roadsep.algorithms.planar.division import divide
 from roadsep.algorithms.planar.embedding import embed
 from roadsep.algorithms.planar.options import PLANAR_METHODS, planar_options
@@ -14,22 +15,10 @@ from roadsep.algorithms.planar.options import PLANAR_METHODS, planar_options
 
 def checked_regions(plane, algorithm, max_size, max_boundary):
     options = planar_options(algorithm, postprocess="expulsion")
-    u, v, edge_region, node, node_region = (
-        part.tolist() for part in divide(plane, options, max_size, max_boundary)
-    )
-    tail, head = (plane.nodes[ends].tolist() for ends in plane.embedding.graph.edges())
-    assert sorted(zip(u, v, strict=True)) == sorted(
-        (min(edge), max(edge)) for edge in zip(tail, head, strict=True)
-    )
-    regions, homes = collections.defaultdict(set), collections.Counter(node)
-    for member, region in zip(node, node_region, strict=True):
-        regions[region].add(member)
-    assert len(homes) == len(plane.nodes) and sum(map(len, regions.values())) == len(node)
-    assert all({a, b} <= regions[r] for a, b, r in zip(u, v, edge_region, strict=True))
-    for members in regions.values():
-        assert len(members) <= max_size
-        assert sum(homes[member] > 1 for member in members) <= max_boundary
-    return len(regions), sum(count > 1 for count in homes.values())
+    ends = (plane.nodes[part] for part in plane.embedding.graph.edges())
+    graph, limits = Graph.from_arcs(len(plane.nodes), *ends), (max_size, max_boundary)
+    sizes, shared = checked_division(graph, divide(plane, options, *limits), *limits)
+    return len(sizes), shared
 
 
 @pytest.mark.parametrize("algorithm", PLANAR_METHODS)
