@@ -15,6 +15,7 @@ it starts again, by turns as a file of the first release, which must be upgraded
 
 import argparse
 import gc
+import itertools
 import json
 import logging
 import lzma
@@ -41,6 +42,8 @@ from roadsep.graphdb.storage.connection import LockedError
 RELEASE = Path(__file__).parents[1] / "tests/released/6a98694"
 PATH = Path("soak.duckdb")
 ROUNDS_PER_FILE = 80
+FALSE_STARTS = 5
+"""A file is upgraded or created only once, so that is done several times to be hit as often."""
 NODES = 150
 PHASES = ("opening", "working", "closing")
 STUDY = '[[inputs]]\ngenerate = "square"\nnodes = {}\n[[steps]]\nrun = "order"\npreset = "fast"\n'
@@ -75,13 +78,14 @@ OPERATIONS: dict[str, tuple[int, Callable[[Database, str, int], Any]]] = {
     "certify": (2, lambda db, g, n: db.certify(g, preset="fast", threads=1)),
     "separate": (1, lambda db, g, n: db.separate(g, seed=n, preset="fast", threads=1)),
     "divide": (1, lambda db, g, n: db.divide(g, max_size=30 + n % 40)),
-    "measure": (1, lambda db, g, n: db.measure(g)),
+    "measure": (1, lambda db, g, n: db.measure(g, pieces=bool(db.orders(g)))),
     "precompute": (2, lambda db, g, n: db.precompute(g)),
     "sample_routes": (2, lambda db, g, n: db.sample_routes(g, queries=9, dijkstra_queries=2)),
     "planarize": (1, lambda db, g, n: db.planarize(g, name=f"p{n}")),
     "carry": (2, carry),
     "extract": (1, lambda db, g, n: db.extract(g, name=f"e{n}", contract_chains=True)),
     "survey": (1, lambda db, g, n: db.survey(g, preset="fast", threads=1)),
+    "demo": (0, lambda db, g, n: db.demo(nodes=4 * NODES, seed=n % 3, report=False, threads=1)),
     "study": (0, study),
     "sql": (1, lambda db, g, n: db.sql("update graphs set country = ? where name = ?", [n, g])),
     "relabel": (1, lambda db, g, n: db.relabel(g, label=f"label {n}")),
@@ -90,6 +94,7 @@ OPERATIONS: dict[str, tuple[int, Callable[[Database, str, int], Any]]] = {
     "drop": (1, lambda db, g, n: db.drop(g, cascade=True)),
 }
 REMOVING = {"generate", "ingest", "analyze", "add_metric", "drop order", "drop"}
+NAMELESS = {"demo", "study"}
 RELABELLING = {"sql", "relabel", "survey"}
 
 
@@ -219,7 +224,7 @@ class Soak:
         self.chance = random.Random(seed)
         self.seconds: dict[tuple[str, str], float] = {}
         self.counts: dict[str, Counter[str]] = defaultdict(Counter)
-        self.rounds = self.files = 0
+        self.rounds = 0
 
     def total(self, what: str) -> int:
         return sum(counts[what] for counts in self.counts.values())
@@ -237,11 +242,10 @@ class Soak:
                 # Less what it took to load its code.
                 self.seconds[name, "working"] = min(time.process_time() - began, 0.3)
 
-    def start_file(self) -> None:
+    def start_file(self, opening: str) -> None:
         for left in Path().glob(f"{PATH}*"):
             shutil.rmtree(left) if left.is_dir() else left.unlink()
-        self.files += 1
-        self.opening = "upgrade" if self.files % 2 else "create"
+        self.opening: str | None = opening
         self.marks: set[str] = set()
         self.owner: dict[tuple[str, str, str], str] = {}
         self.has: dict[str, int] = {}
@@ -303,9 +307,9 @@ class Soak:
                 self.rows = rows_of(connection, self.columns)
             elif rows != self.rows:
                 counts["changed"] += killed
-                self.owner |= dict.fromkeys(rows - self.rows, "study" if name == "study" else graph)
+                self.owner |= dict.fromkeys(rows - self.rows, name if name in NAMELESS else graph)
                 self.rows = rows
-                self.verify(None if name in ("study", "drop") else graph)
+                self.verify(None if name in (*NAMELESS, "drop") else graph)
 
     def compare(self, name: str, graph: str, rows: Rows, told: Any, meta: dict[str, str]) -> None:
         if missing := self.marks - meta.keys():
@@ -345,8 +349,12 @@ def main() -> None:
         # A fork then copies fewer pages, since its collector leaves the parent's objects alone.
         gc.freeze()
         began, before = time.monotonic(), sum(os.times()[:4])
+        openings = itertools.cycle(["upgrade", "create"])
         while soak.total("kills") < arguments.kills:
-            soak.start_file()
+            opening = next(openings)
+            for _ in range(FALSE_STARTS):
+                soak.start_file(opening)
+                soak.play()
             for _ in range(ROUNDS_PER_FILE):
                 if soak.total("kills") < arguments.kills:
                     soak.play()

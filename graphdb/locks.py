@@ -15,6 +15,8 @@ from pathlib import Path
 _PINNED_FROM = 1 << 30
 """The lock's bytes from here on are pinned. Those before still tell others who holds it."""
 
+_LISTINGS = {"linux": Path("/proc/self/fd"), "darwin": Path("/dev/fd")}
+
 _pinned: dict[int, os.stat_result] = {}
 
 
@@ -26,20 +28,20 @@ def is_database(path: Path) -> bool:
 
 
 def has_signature(path: Path) -> bool:
-    for descriptor in descriptors(path):
+    for descriptor in descriptors(path) or ():
         with suppress(OSError):
             return os.pread(descriptor, 4, 8) == b"DUCK"
     with path.open("rb") as file:
         return file.read(12)[8:] == b"DUCK"
 
 
-def descriptors(path: Path) -> list[int]:
-    """Those by which this process has the file open, under any name. On Windows, none."""
-    with suppress(OSError):
-        wanted = path.stat()
-        listed = os.listdir("/proc/self/fd" if sys.platform == "linux" else "/dev/fd")  # noqa: PTH208
-        return [descriptor for descriptor in map(int, listed) if _leads_to(descriptor, wanted)]
-    return []
+def descriptors(path: Path) -> list[int] | None:
+    """Those by which this process has the file open, under any name, if the system tells."""
+    if listing := _LISTINGS.get(sys.platform):
+        with suppress(OSError):
+            wanted, numbers = path.stat(), [int(entry.name) for entry in listing.iterdir()]
+            return [descriptor for descriptor in numbers if _leads_to(descriptor, wanted)]
+    return None
 
 
 def pin(path: Path, *, read_only: bool) -> None:
@@ -49,7 +51,7 @@ def pin(path: Path, *, read_only: bool) -> None:
     import fcntl
 
     kind = fcntl.F_RDLCK if read_only else fcntl.F_WRLCK
-    for descriptor in descriptors(path):
+    for descriptor in descriptors(path) or ():
         # A file system without such locks leaves DuckDB's, which covers the first bytes.
         with suppress(OSError):
             fcntl.lockf(descriptor, fcntl.LOCK_UN, 0, _PINNED_FROM)

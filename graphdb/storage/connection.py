@@ -4,6 +4,7 @@ import os
 import re
 import tempfile
 import threading
+import weakref
 from collections.abc import Iterable
 from contextlib import closing, suppress
 from pathlib import Path
@@ -29,6 +30,8 @@ COPY = "roadsep_copy"
 _LOCKED = re.compile("Could not set lock|used by another process|File is already open in")
 _DISK_FULL = re.compile("No space left|File too large|Disk quota exceeded|not enough space on")
 _opening = threading.Lock()
+_files: "weakref.WeakKeyDictionary[Connection, tuple[Path, os.stat_result]]"
+_files = weakref.WeakKeyDictionary()
 
 
 class LockedError(DatabaseError):
@@ -42,6 +45,7 @@ def connect(path: Path | None, *, read_only: bool) -> Connection:
             connection = open_duckdb(":memory:")
             _install(connection, sql.table_scripts())
             return connection
+        _close_outdated(path)
         if not path.exists():
             _create_file(path, read_only)
         elif not path.is_file():
@@ -123,6 +127,19 @@ def explain(error: Exception, path: Path | None) -> DatabaseError:
     return DatabaseError(f"{path}: {text}" if path else text)
 
 
+def _close_outdated(path: Path) -> None:
+    """Close our connections to a file that had this name until it was deleted or replaced.
+
+    DuckDB goes by the name, and would let a new connection write into the deleted file.
+    """
+    name, now = path.resolve(), path.stat() if path.exists() else None
+    with _opening:
+        for connection, (its_name, file) in list(_files.items()):
+            if its_name == name and not (now and os.path.samestat(file, now)):
+                del _files[connection]
+                connection.close()
+
+
 def _create_file(path: Path, read_only: bool) -> None:
     if read_only:
         raise DatabaseError(
@@ -131,6 +148,11 @@ def _create_file(path: Path, read_only: bool) -> None:
         )
     if not path.parent.is_dir():
         raise DatabaseError(f"The folder {path.parent} does not exist. Create it first.")
+    if Path(f"{path}.wal").exists() and not path.exists():
+        raise DatabaseError(
+            f"{path} is gone, but its log {path}.wal is still there. "
+            "Put the database back or close it, or delete the log to start a new one."
+        )
     with scratch_folder(path.parent) as folder:
         draft = folder / "draft.duckdb"
         settings: dict = {"storage_compatibility_version": PORTABLE_STORAGE}
@@ -160,9 +182,17 @@ def _open_locked(path: Path, read_only: bool) -> Connection:
             connection = open_duckdb(path, read_only=read_only)
             # Between DuckDB's opening and its locking, `compact` may have put a new file here.
             if os.path.samestat(before, path.stat()):
-                locks.pin(path, read_only=read_only)
-                return connection
+                break
             connection.close()
+        if locks.descriptors(path) == []:
+            connection.close()
+            raise DatabaseError(
+                f"{path} was replaced while a DuckDB connection of this process had it open. "
+                "Close that connection, then retry."
+            )
+        locks.pin(path, read_only=read_only)
+        _files[connection] = path.resolve(), before
+        return connection
 
 
 def _open_current(path: Path, read_only: bool) -> Connection:

@@ -37,6 +37,7 @@ class Store:
         self.read_only = read_only
         self.stage = stage
         self.created = path is not None and not path.exists()
+        self._absolute = path and path.absolute()
         self.written = False
         self.user_began = False
         self.connection: Connection = connect(path, read_only=read_only)
@@ -50,7 +51,7 @@ class Store:
             with suppress(duckdb.Error):
                 self.connection.execute("rollback")
                 log.warning("A transaction was never committed, so its changes are not stored.")
-        unused = self.path if failed and self.created and self._is_unused() else None
+        unused = self._absolute if failed and self.created and self._is_unused() else None
         if unused and os.name == "posix":
             # While the lock is held, no other process can have stored anything.
             unused.unlink(missing_ok=True)

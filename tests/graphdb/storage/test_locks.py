@@ -50,6 +50,30 @@ def test_a_cell_that_is_run_again_loses_nothing(db_path):
     assert not is_locked(db_path) and names(db_path) == ["first", "second"]
 
 
+def test_a_cell_that_starts_afresh_writes_to_the_file_that_is_there(db_path, empty_database):
+    old = Database(db_path)
+    store(old, grid_network(2), "old")
+    db_path.unlink()
+    shutil.copy(empty_database, db_path)
+    with Database(db_path) as db:
+        store(db, grid_network(2), "new")
+    assert names(db_path) == ["new"]
+    with pytest.raises(DatabaseError, match="closed"):
+        old.list()
+    with duckdb.connect(db_path):
+        db_path.unlink()
+        shutil.copy(empty_database, db_path)
+        with pytest.raises(DatabaseError, match="was replaced while"):
+            Database(db_path)
+
+
+def test_a_log_without_its_database_is_named_and_kept(tmp_path):
+    (log := tmp_path / "gone.duckdb.wal").write_bytes(b"committed work")
+    with pytest.raises(DatabaseError, match="Put the database back"):
+        Database(tmp_path / "gone.duckdb")
+    assert list(tmp_path.iterdir()) == [log]
+
+
 def test_no_operation_aimed_at_the_database_drops_its_lock(unpinned, db, db_path, tmp_path):
     store(db, grid_network(3))
     db.order("g", from_array=range(9))
