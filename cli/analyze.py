@@ -14,7 +14,7 @@ from .app import DbOption, app, writing
 from .ingest import with_read_options
 from .options import with_options
 from .order import print_quality
-from .terminal import is_window, out, print_frame
+from .terminal import is_window, out, print_table
 
 _TOP_LEVELS = 4  # With these the results fit a window of 24 lines.
 
@@ -68,23 +68,33 @@ def analyze(
 def _print_results(database: Database, orders: list[OrderRecord], advise: bool = False) -> None:
     """The findings come last, where the eye lands."""
     print_quality(database, orders)
-    fits = database.sql(sql.query("orders/fits"), [[order.order_id for order in orders]])
-    rows = fits.astype(object).where(fits.notna(), None).to_dict("records")
+    rows, all_levels = (_records(database, name, orders) for name in ("fits", "levels"))
     for fit in rows:
-        levels = database.sql(sql.query("orders/levels"), [fit["order_id"]])
-        if len(levels):
+        if levels := [level for level in all_levels if level["order_id"] == fit["order_id"]]:
+            shown = levels[:_TOP_LEVELS] if is_window() else levels
+            columns = [name for name in levels[0] if name != "order_id"]
+            title = (
+                f"Separators of {fit['graph']} by level (largest component, without tiny pieces)"
+            )
             out.print()
-            shown = levels.head(_TOP_LEVELS) if is_window() else levels
-            print_frame(shown, f"Separators of {fit['graph']} by level")
+            print_table(columns, ([level[name] for name in columns] for level in shown), title)
             if len(shown) < len(levels):
                 out.print(f"The view scaling_by_level has all {len(levels)} levels.", style="dim")
     if advise:
+        names = [fit["graph"] for fit in rows]
         out.print(
             "\nThe exponent below depends on the order's cuts and on the file's shape points.\n"
-            f"For one to publish, with proven bounds: roadsep survey {shlex.join(fits['graph'])}"
+            f"For one to publish, with proven bounds: roadsep survey {shlex.join(names)}"
         )
     for fit in rows:
         out.print(f"\n{fit['graph']}: {_fit_text(fit)}", style="bold")
+
+
+def _records(database: Database, query: str, orders: list[OrderRecord]) -> list[dict[str, Any]]:
+    """Planning is most of a fit's time, and both a parameter and a DataFrame would repeat it."""
+    ids = [order.order_id for order in orders]
+    batches = database.sql_batches(sql.query(f"orders/{query}").format(orders=ids))
+    return [dict(zip(batch.columns, row, strict=True)) for batch in batches for row in batch.rows]
 
 
 def _fit_text(fit: dict[Any, Any]) -> str:

@@ -1,4 +1,5 @@
 select
+    order_id,
     level,
     pieces,
     round(mean_subgraph_size, 1) as mean_nodes,
@@ -7,5 +8,5 @@ select
     max_separator_size as max_separator,
     round(mean_balance, 2) as mean_balance
 from scaling_by_level
-where order_id = ?
-order by level
+where order_id in {orders}
+order by order_id, level

@@ -9,7 +9,11 @@ create or replace macro series_bins(
     per_level := false,
     source := 'best_separators'
 ) as table
-with summary as (
+with binned_pieces as (
+    from counted_pieces(source, per_level)
+),
+
+summary as (
     select
         series,
         level,
@@ -24,7 +28,7 @@ with summary as (
         avg((log2(separator_size) * pow(2, 48))::bigint) / pow(2, 48) as y,
         avg((pow(log2(separator_size), 2) * pow(2, 48))::bigint) / pow(2, 48) as yy,
         greatest(yy - y * y, 0) / nullif(pieces - 1, 0) as y_variance
-    from series_pieces(members, min_size, max_size, bins, scale, max_balance, per_level, source)
+    from series_pieces(members, min_size, max_size, bins, scale, max_balance, per_level, 'binned_pieces')
     group by series, level, bin
 )
 

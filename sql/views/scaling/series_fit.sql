@@ -11,7 +11,7 @@ create or replace macro series_fit(
     source := 'best_separators'
 ) as table
 with large_pieces as materialized (
-    from query_table(source)
+    from counted_pieces(source, per_level)
     where subgraph_size >= min_size and order_id in (select order_id from query_table(members))
 ),
 

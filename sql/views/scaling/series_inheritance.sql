@@ -2,16 +2,22 @@ create or replace macro series_inheritance(weighted_pieces, source := 'best_sepa
 with recursive trends as (
     select
         series,
-        count(*) as n,
-        exact_sum(x) / n as x_mean,
-        exact_sum(y) / n as y_mean,
-        (exact_sum(x * y) - n * x_mean * y_mean) / greatest(exact_sum(x * x) - n * x_mean * x_mean, 1e-9) as slope
+        exact_sum(x) / count(*) as x_mean,
+        exact_sum(y) / count(*) as y_mean,
+        exact_sum(x * y) / count(*) as xy_mean,
+        exact_sum(x * x) / count(*) as xx_mean
     from query_table(weighted_pieces)
     group by series
 ),
 
 residuals as (
-    select series, order_id, separator_id, parent_id, y - y_mean - slope * (x - x_mean) as residual
+    select
+        series,
+        order_id,
+        separator_id,
+        parent_id,
+        y - y_mean - (x - x_mean) * (xy_mean - x_mean * y_mean) / greatest(xx_mean - x_mean * x_mean, 1e-9)
+            as residual
     from query_table(weighted_pieces)
     join trends using (series)
 ),

@@ -20,9 +20,6 @@ with chosen as (
     from query_table(members) as member
     join query_table(source) as piece using (order_id)
     where not piece.is_leaf
-        and (not per_level or (piece.order_id, piece.separator_id) in (
-            select (order_id, separator_id) from recursion_pieces() where per_level
-        ))
         and piece.subgraph_size between min_size and case
             when max_size < min_size then error('max_size must be at least min_size.')
             else coalesce(max_size, 2147483647)
@@ -77,4 +74,4 @@ select
     parent_id
 from measured;
 
-comment on macro table series_pieces is 'One row is a separator of a series, with its size bin. members names a table or CTE with the columns series (any value but NULL) and order_id. Bins are of equal width on the scale (log or linear) from min_size to max_size, or to the largest piece; the default is one for each doubling, or 20 linear ones. The scale thesis lays logarithmic bins, by default 29, from one node to the largest piece in the range. With per_level only the pieces of recursion_pieces count. source names a table or CTE to read in place of best_separators.';
+comment on macro table series_pieces is 'One row is a separator of a series, with its size bin. members names a table or CTE with the columns series (any value but NULL) and order_id. Bins are of equal width on the scale (log or linear) from min_size to max_size, or to the largest piece; the default is one for each doubling, or 20 linear ones. The scale thesis lays logarithmic bins, by default 29, from one node to the largest piece in the range. source names a table or CTE to read in place of best_separators.';

@@ -60,12 +60,9 @@ remainders as (
         case when estimator = 'unbinned' then kept else least(kept, 1) end as weight,
         coalesce(totals.centre, (totals.x - coalesce(gone.x, 0)) / greatest(kept, 1)) as mean_x,
         (totals.y - coalesce(gone.y, 0)) / greatest(kept, 1) as mean_y,
-        case estimator when 'unbinned' then totals.xx - coalesce(gone.xx, 0) else weight * mean_x * mean_x end
-            as sum_xx,
-        case estimator when 'unbinned' then totals.xy - coalesce(gone.xy, 0) else weight * mean_x * mean_y end
-            as sum_xy,
-        case estimator when 'unbinned' then totals.yy - coalesce(gone.yy, 0) else weight * mean_y * mean_y end
-            as sum_yy
+        totals.xx - coalesce(gone.xx, 0) as sum_xx,
+        totals.xy - coalesce(gone.xy, 0) as sum_xy,
+        totals.yy - coalesce(gone.yy, 0) as sum_yy
     from totals
     join (select distinct series, level, block from cells) as replicate
         on replicate.series = totals.series and replicate.level is not distinct from totals.level
@@ -74,24 +71,33 @@ remainders as (
         and gone.level is not distinct from totals.level
         and gone.bin = totals.bin
         and gone.block = replicate.block
+),
+
+sums as (
+    select
+        series,
+        level,
+        block,
+        sum(removed)::bigint as removed_pieces,
+        sum(kept)::bigint as pieces,
+        sum(weight)::bigint as point_count,
+        min(smallest) as smallest,
+        max(largest) as largest,
+        exact_sum(weight * mean_x) / nullif(point_count, 0) as x_mean,
+        exact_sum(weight * mean_y) / nullif(point_count, 0) as y_mean,
+        exact_sum(case estimator when 'unbinned' then sum_xx else weight * mean_x * mean_x end) as xx,
+        exact_sum(case estimator when 'unbinned' then sum_xy else weight * mean_x * mean_y end) as xy,
+        exact_sum(case estimator when 'unbinned' then sum_yy else weight * mean_y * mean_y end) as yy
+    from remainders
+    group by series, level, block
 )
 
-select
-    series,
-    level,
-    block,
-    sum(removed)::bigint as removed_pieces,
-    sum(kept)::bigint as pieces,
-    sum(weight)::bigint as point_count,
-    min(smallest) as smallest,
-    max(largest) as largest,
-    exact_sum(weight * mean_x) / nullif(point_count, 0) as x_mean,
-    exact_sum(weight * mean_y) / nullif(point_count, 0) as y_mean,
-    exact_sum(sum_xx) - point_count * x_mean * x_mean as xx,
-    exact_sum(sum_xy) - point_count * x_mean * y_mean as xy,
-    exact_sum(sum_yy) - point_count * y_mean * y_mean as yy
-from remainders
-group by series, level, block
-having block is null or removed_pieces > 0;
+select * replace (
+    xx - point_count * x_mean * x_mean as xx,
+    xy - point_count * x_mean * y_mean as xy,
+    yy - point_count * y_mean * y_mean as yy
+)
+from sums
+where block is null or removed_pieces > 0;
 
 comment on macro table series_replicates is 'One row holds the means and centred sums of squares of x = log2 subgraph size and y = log2 separator size for a series with one block left out, or with none where block is NULL. It serves series_fit.';
