@@ -14,8 +14,9 @@ from .app import DbOption, GraphArgument, app, writing
 from .options import with_options
 from .terminal import print_table
 
-_METAVARS = {f"{role}_column": "COLUMN" for role in ("source", "target", "id", "x", "y", "weight")}
-_METAVARS |= {"coordinates": "FILE", "decimal": ".|,"}
+_ROLES = ("source", "target", "id", "x", "y", "weight", "direction")
+_METAVARS = {f"{role}_column": "COLUMN" for role in _ROLES}
+_METAVARS |= {"coordinates": "FILE", "decimal": ".|,", "where": "CONDITION", "snap": "METRES"}
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,7 @@ def ingest(
     roadsep ingest USA-road-d.NY.gr.gz --country US
     roadsep ingest andorra-latest.osm.pbf --name andorra --profile all
     roadsep ingest roads.csv --source-column von --target-column nach --undirected
+    roadsep ingest streets.gpkg --snap 0.5 --where "lanes > 1"
     """
     with writing(db) as database:
         _print_graph(database, database.ingest(path, **options))

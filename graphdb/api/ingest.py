@@ -39,6 +39,9 @@ class IngestMethods(Methods):
         x_column: str | None = None,
         y_column: str | None = None,
         weight_columns: Sequence[str] | None = None,
+        direction_column: str | None = None,
+        where: str | None = None,
+        snap: float | None = None,
     ) -> GraphRecord:
         """Store the network of a file, a folder or an http(s) URL, with its companion files.
 
@@ -71,8 +74,8 @@ class IngestMethods(Methods):
 
         Args:
             nodes: The DataFrame of nodes that goes with one of edges.
-            options: As for `ingest`: `geographic`, `directed`, `no_coordinates`, `decimal`, and
-                the names of columns, which for a graph are those of its attributes.
+            options: As for `ingest`: all but `format`, `coordinates`, `layer` and `encoding`.
+                The columns of a graph are its attributes.
         """
         from ..graphs.ingesting import add_graph
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ...algorithms.arrays import Flags, Floats, Ints
 from ...algorithms.errors import InputError
 from . import scanning as bits
-from .columns import MISSING_WORDS, Column, Locate
+from .columns import MISSING_WORDS, Column, Locate, relocated
 from .scanning import BLANKS, find_cells, join_cells, number_cells, scan_rows
 from .text import Text, glimpse, shown
 
@@ -121,6 +121,11 @@ class Cells(Column):
             code, labels = merged[code], list(index)
         return code, np.array(labels, object)
 
+    def take(self, rows: Any) -> "Cells":
+        index = np.arange(len(self))[rows]
+        error = relocated(self.error, index)
+        return replace(self, starts=self.starts[index], ends=self.ends[index], error=error)
+
     def followed_by(self, other: Column) -> "Cells | None":
         """Both as one column, if they are from the same text."""
         if not isinstance(other, Cells) or not np.may_share_memory(self.data, other.data):
@@ -167,7 +172,7 @@ class Cells(Column):
         self.require(
             (kinds & bits.UNCLEAR) == 0,
             f"{what} is {{}}, whose mark may set off decimals or thousands. "
-            'Say which is the decimal mark with `decimal="."` or `decimal=","`',
+            'Write it with four decimals or with no mark, or pass `decimal="."` or `decimal=","`.',
         )
         return self.notation.usual[:1] or "."
 
@@ -205,6 +210,8 @@ class TextRows:
     start: Ints
     width: Ints
     notation: Notation
+    _reached: dict[int, Ints] = field(default_factory=dict, init=False)
+    """Where each row's next cell starts after the column that was read last, by its number."""
 
     @classmethod
     def scan(
@@ -249,16 +256,24 @@ class TextRows:
             raise self.error(row, f"expected {expected}, not {shown(self.line(row))}. {remedy}")
 
     def column(self, index: int) -> Cells:
-        return self._cells(index, np.ones(len(self), np.int32))
+        """Columns that are read from left to right cost one pass over the text in all."""
+        passed, at = self._reached.popitem() if self._reached else (0, None)
+        if at is None or passed > index:
+            passed, at = 0, self.start.copy()
+        cells = self._cells(at, index - passed, np.ones(len(self), np.int32))
+        self._reached[index + 1] = at
+        return cells
 
     def cells(self, skip: int = 0) -> Cells:
         """All cells but the first few of each row, row after row."""
-        return self._cells(skip, np.maximum(self.width - skip, 0).astype(np.int32))
+        return self._cells(
+            self.start.copy(), skip, np.maximum(self.width - skip, 0).astype(np.int32)
+        )
 
-    def _cells(self, skip: int, take: Ints) -> Cells:
+    def _cells(self, at: Ints, skip: int, take: Ints) -> Cells:
         text, data, count = self.text, _bytes(self.text), int(take.sum(dtype=np.int64))
         starts, ends = np.empty(count, np.int64), np.empty(count, np.int64)
-        find_cells(data, self.delimiter, np.ascontiguousarray(self.start), skip, take, starts, ends)
+        find_cells(data, self.delimiter, at, skip, take, starts, ends)
         return Cells(
             data,
             starts,
@@ -267,17 +282,6 @@ class TextRows:
             self.notation,
             text.decode,
         )
-
-
-def every(cells: Cells, chosen: Any) -> Cells:
-    """The cells that a slice or a mask picks."""
-    index = np.arange(len(cells))[chosen]
-    return replace(
-        cells,
-        starts=cells.starts[index],
-        ends=cells.ends[index],
-        error=lambda row, problem: cells.error(int(index[row]), problem),
-    )
 
 
 def _bytes(text: Text) -> Ints:

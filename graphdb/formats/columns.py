@@ -3,7 +3,8 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,10 @@ Locate = Callable[[int, str], InputError]
 """Makes the error for a row and a problem, naming the file and the line."""
 
 MISSING_WORDS = ("", "na", "n/a", "#n/a", "nan", "null", "none", "\\n", "<na>")
+LINE_TEXT = re.compile(
+    r"(?i)(?:SRID=\d+;)?(?:MULTI)?LINESTRING ?[ZM]* ?\(|(?:\\x)?010[25][0-9A-F]{78}"
+)
+"""How a line begins as WKT or as hexadecimal WKB."""
 SPREADSHEET_ERROR = re.compile(r"#[A-ZА-Я¡¿][^\sa-z]*[!?]|#N/?[ADV]|#{3,}")
 
 
@@ -51,6 +56,10 @@ class Column(ABC):
     def codes(self) -> tuple[Ints, NDArray[Any]]:
         """The distinct values as `str` objects in order of appearance, after each row's index."""
 
+    @abstractmethod
+    def take(self, rows: Any) -> "Column":
+        """The rows that a slice, a mask or their numbers pick. Errors name their old places."""
+
     def followed_by(self, other: "Column") -> "Column | None":
         """Both as one column, where that is cheap."""
         return None
@@ -59,6 +68,10 @@ class Column(ABC):
         """The values as `str` objects; a missing one is empty."""
         codes, distinct = self.codes()
         return distinct[codes]
+
+    def objects(self) -> NDArray[Any]:
+        """The values as the source holds them: text, or perhaps bytes, lists or geometries."""
+        return self.labels()
 
     def numbers(self, what: str) -> Floats:
         """The values, none of them missing."""
@@ -97,10 +110,25 @@ class InputTable:
     is_text: bool = False
     facts: dict[str, Any] = field(default_factory=dict)
 
+    def take(self, rows: Ints) -> "InputTable":
+        """These rows, in this order. Errors name their old places."""
+        return replace(
+            self,
+            row_count=len(rows),
+            column=lambda index: self.column(index).take(rows),
+            error=relocated(self.error, rows),
+        )
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """The `name_key` of each column."""
+        return list(map(name_key, self.names))
+
     def find(self, names: Iterable[str]) -> int | None:
         """The column with the first of these names that is there, in any case and spelling."""
         for name in names if self.has_header else ():
-            matches = [i for i, own in enumerate(self.names) if name_key(own) == name_key(name)]
+            key = name_key(name)
+            matches = [i for i, own in enumerate(self.keys) if own == key]
             if len(matches) > 1:
                 matches = [i for i in matches if self.names[i] == name] or matches
             if len(matches) > 1:
@@ -126,6 +154,15 @@ class InputTable:
 
     def refuse(self, problem: str) -> InputError:
         return InputError.at(self.source, problem)
+
+
+def word_list(text: str) -> list[str]:
+    """A vocabulary that is written as one string, to keep it short."""
+    return text.split()
+
+
+def relocated(error: Locate, rows: Ints) -> Locate:
+    return lambda row, problem: error(int(rows[row]), problem)
 
 
 def name_key(name: str) -> str:

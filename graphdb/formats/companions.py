@@ -112,6 +112,9 @@ def stem(path: Path) -> str:
 
 def _node_table_names(path: Path) -> list[str]:
     """As in link.csv and node.csv, cal.cedge and cal.cnode, or g.csv and g.nodes.csv."""
+    if suffix(path) == ".tntp":
+        name = without_compression(path.name).lower()
+        return [re.sub(r"net(work)?(?!.*net)", word, name) for word in ("node", "nodes")]
     own = suffix(path) if suffix(path) in TABLE_SUFFIXES else ""
     base = without_compression(path.name).lower().removesuffix(own)
     bases = [

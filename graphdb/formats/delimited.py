@@ -1,10 +1,12 @@
 """Reading a table of text, whose delimiter and header are found from its first rows."""
 
+import csv
 import os
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +15,8 @@ from ...algorithms.arrays import Ints
 from ...algorithms.errors import InputError
 from ..reporting import log
 from .cells import Cells, Notation, TextRows, is_number, marks_shown
-from .columns import SPREADSHEET_ERROR, InputTable, name_key
+from .columns import LINE_TEXT, MISSING_WORDS, SPREADSHEET_ERROR, InputTable, name_key
+from .registry import ADJACENCY_LIST
 from .scanning import BAD_QUOTE, BLANKS
 from .text import Text, read_text, shown
 
@@ -23,6 +26,7 @@ _PADDING = re.compile(f"(?<![^\0])[{_INVISIBLE}]+|[{_INVISIBLE}]+(?=\0)")
 _DELIMITERS = (*b"\t;|,", BLANKS)
 _COMMENT_MARKERS = ("#", "%")
 _SAMPLE_ROWS = 120
+_DEGREES = re.compile(r"(?i)(?<![a-z])(lon|lng|lat|longitude|latitude)(?![a-z])")
 
 
 @dataclass(frozen=True)
@@ -46,11 +50,15 @@ def read_table(
     encoding: str | None = None,
     decimal: str | None = None,
     comments: bool = True,
+    of_edges: bool = False,
 ) -> InputTable:
     """Read comma-, semicolon-, tab-, bar- or space-separated text.
 
     A header is recognised by the `known` names, or as words above columns of numbers. Titles
     above it and empty rows are left out, and so are rows that begin with # or % if `comments`.
+
+    A table `of_edges` may begin with the numbers of nodes and edges, which become the fact
+    `counts`. It is what a file of no other format is taken for, and so may be no table at all.
     """
     text = read_text(path, encoding)
     layout = _find_layout(text, known)
@@ -61,15 +69,62 @@ def read_table(
         log.info("%s", every_row.error(row, f"skipped as a title: {shown(every_row.line(row))}"))
     rows = replace(_body(every_row, layout, comments), notation=_notation(layout, decimal))
     names = layout.names or [str(number + 1) for number in range(layout.width)]
+    facts = {}
+    if of_edges and layout.header is None:
+        lead = 2 if rows.width[:2].tolist() == [1, 1] else 1
+        counts = re.fullmatch(
+            r"(\d+)[\s,;]+(\d+)", " ".join(map(rows.line, range(len(rows))[:lead]))
+        )
+        if counts and len(rows) > lead and rows.width[0] < rows.width[lead]:
+            facts["counts"], rows = (int(counts[1][:40]), int(counts[2][:40])), rows[lead:]
+            layout = replace(layout, width=int(rows.width[0]), body=layout.body[lead:])
+            names = [str(number + 1) for number in range(layout.width)]
+    if of_edges and not facts and not {*map(name_key, layout.names)} & {*map(name_key, known)}:
+        _check_is_table(rows)
     _check_widths(rows, layout)
 
     def column(index: int) -> Cells:
         return replace(rows.column(index), decode=lambda part: _tidied(text.decode(part)))
 
     has_header = layout.header is not None
-    return InputTable(
-        str(text.path), names, len(rows), column, rows.error, has_header, is_text=True
-    )
+    return InputTable(str(text.path), names, len(rows), column, rows.error, has_header, True, facts)
+
+
+def matrix_shape(opening: str, *, certain: bool = False) -> tuple[int, bool] | None:
+    """If these first lines are an adjacency matrix's: its delimiter, and whether it has labels.
+
+    Without labels, a small one must have an empty diagonal, since a list of edges can be square.
+    """
+    lines = [line for line in opening.split("\n", 60)[:-1] if line.strip() and line[0] not in "#%"]
+    if len(lines) < 2:
+        return None
+    delimiter = next((mark for mark in "\t;|," if mark in lines[1]), " ")
+    lines = [line if delimiter != " " else line.strip() for line in lines]
+    dialect = dict(delimiter=delimiter, skipinitialspace=True)
+    with suppress(csv.Error):
+        # Each line alone, so that an open quote does not swallow the others.
+        top, *body = ([*map(str.strip, next(csv.reader([line], **dialect)))] for line in lines)
+        width, heads = len(body[0]), {row[0] for row in body}
+        labels = top[len(top) - width + 1 :]
+        is_whole = opening.count("\n") < 60 and len(opening) < 1 << 19
+        code = BLANKS if delimiter == " " else ord(delimiter)
+        if not all(map(_is_entry, body[0][1:50])):
+            return None
+        is_corner = len(top) < width or not is_number(top[0])
+        if is_corner and len(heads) == len(body) > 1 and heads <= {*labels}:
+            return code, True
+        rows = [top, *body]
+        diagonal = ["".join(row[index : index + 1]) for index, row in enumerate(rows)]
+        is_empty = all(re.fullmatch(r"(?i)(0([.,]0*)?(e\+0+)?|inf|nan?|-1|)", c) for c in diagonal)
+        square = len(rows) == width if is_whole else len(rows) <= width
+        plain = len(top) == width > 2 and all(map(_is_entry, top[:50]))
+        if certain or (square and plain and (is_empty or width > 20)):
+            return code, not all(map(_is_entry, top[:50]))
+    return None
+
+
+def _is_entry(cell: str) -> bool:
+    return is_number(cell) or cell.lower() in MISSING_WORDS
 
 
 def _tidied(cells: str) -> str:
@@ -108,6 +163,18 @@ def _comments(rows: TextRows, layout: Layout) -> Ints:
     return np.setdiff1d(marked, doubtful)
 
 
+def _check_is_table(rows: TextRows) -> None:
+    """One odd row among many is a fault in it. With more, no line is to blame."""
+    widths = np.bincount(rows.width[rows.width > 0], minlength=1)
+    if len(rows) - widths.max() > max(len(rows) // 5, len(rows) > 4):
+        least, most = np.flatnonzero(widths)[[0, -1]] if widths.any() else (0, 0)
+        raise InputError.at(
+            rows.text.path,
+            f"its rows hold from {least} to {most} values, so it is no table of edges, nor in "
+            f"another format that roadsep knows. It may be {ADJACENCY_LIST}.",
+        )
+
+
 def _check_widths(rows: TextRows, layout: Layout) -> None:
     rows.require(rows.width != BAD_QUOTE, "every quote to close where its cell ends")
     named = [index for index, name in enumerate(layout.names) if name]
@@ -124,6 +191,12 @@ def _check_widths(rows: TextRows, layout: Layout) -> None:
 def _notation(layout: Layout, decimal: str | None) -> Notation:
     """Where a column leaves its decimal mark open, the other columns and the delimiter tell."""
     marks = marks_shown([cell for cells in layout.body for cell in cells])
+    # No longitude or latitude runs into the thousands.
+    for index, name in enumerate(layout.names if not marks else ()):
+        if _DEGREES.search(name):
+            marks |= {
+                m for row in layout.body for m in ".," if m in "".join(row[index : index + 1])
+            }
     if len(marks) == 1:
         return Notation(decimal, marks.pop())
     return Notation(decimal, "," if layout.delimiter == ord(";") else ".")
@@ -182,7 +255,7 @@ def _merit(
     regular = not body or 2 * sum(fitting) > len(body)
     recognized = sum(name_key(name) in known for name in names)
     numbers = [
-        fits and " " not in cell and is_number(cell)
+        fits and ((" " not in cell and is_number(cell)) or _is_line(cell))
         for cells, fits in zip(body[:20], fitting, strict=False)
         for cell in cells
         if cell
@@ -202,7 +275,7 @@ def _top(
     """The header's row, the first row of data, and the titles above them."""
     full = [cells for cells in sample.values() if len(cells) == width and not _is_comment(cells)]
     lower = full[len(full) // 2 :][-20:]
-    numeric = [i for i in range(width) if 2 * sum(is_number(c[i]) for c in lower) > len(lower)]
+    numeric = [i for i in range(width) if 2 * sum(_is_value(c[i]) for c in lower) > len(lower)]
     header, titles = None, []
     for row, cells in sample.items():
         names = _names(cells)
@@ -215,7 +288,7 @@ def _top(
         if wordy and recognized and not _header_follows(sample, row, count, known):
             return row, row + 1, titles
         if not _is_title(cells, width, numeric) and not (
-            numeric and not is_number(cells[0]) and _header_follows(sample, row, 1, known)
+            numeric and not _is_value(cells[0]) and _header_follows(sample, row, 1, known)
         ):
             break
         titles.append(row)
@@ -238,13 +311,22 @@ def _header_follows(sample: dict[int, list[str]], row: int, count: int, known: s
     return False
 
 
+def _is_line(cell: str) -> bool:
+    return bool(LINE_TEXT.match(cell)) and cell.count("(") == cell.count(")")
+
+
+def _is_value(cell: str) -> bool:
+    """Whether it is surely no name of a column."""
+    return is_number(cell) or _is_line(cell)
+
+
 def _is_title(cells: list[str], width: int, numeric: list[int]) -> bool:
     filled = [cell for cell in cells if cell]
-    if is_number(filled[0]):
+    if _is_value(filled[0]):
         return False
     if len(cells) != width or len(filled) < min(2, width):
         return True
-    return bool(numeric) and not any(is_number(cells[index]) for index in numeric)
+    return bool(numeric) and not any(_is_value(cells[index]) for index in numeric)
 
 
 def _is_comment(cells: list[str]) -> bool:

@@ -1,7 +1,8 @@
 """DataFrames and Parquet files as tables."""
 
+import functools
 import glob
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
@@ -14,28 +15,36 @@ from numpy.typing import NDArray
 from ...algorithms.arrays import Floats, Ints
 from ...algorithms.errors import InputError
 from ..storage.connection import open_duckdb
-from .cells import Cells
-from .columns import Column, InputTable, Locate
+from .cells import Cells, is_number
+from .columns import Column, InputTable, Locate, relocated
 from .readers.comments import json_object
 
+Query = Callable[[str], pd.DataFrame]
+"""Answers a query in which `{rows}` stands for a Parquet file's rows, and `$file` for its path."""
 
-class Numbers(Column):
-    """A column that holds numbers already, some of them perhaps missing."""
+# DuckDB would take a folder named key=value for a column.
+_ROWS = "read_parquet($file, hive_partitioning = false)"
 
-    def __init__(self, values: pd.Series, error: Locate) -> None:
-        self.values, self.error = values, error
+
+class Values(Column):
+    """A column of numbers or of any Python objects, some of them perhaps missing."""
+
+    def __init__(self, values: Any, error: Locate, decimal: str | None = None) -> None:
+        self.values, self.error, self.decimal = pd.Series(values), error, decimal
+        self.numeric = self.values.dtype.kind in "iuf"
 
     def __len__(self) -> int:
         return len(self.values)
 
     def value(self, row: int) -> str:
-        value = self.values.iloc[row]
-        return "" if pd.isna(value) else str(value)
+        return _strings(self.values.iloc[row : row + 1])[0]
 
     def is_number(self, row: int) -> bool:
-        return True
+        return self.numeric or is_number(self.value(row))
 
     def optional_numbers(self, what: str) -> Floats:
+        if not self.numeric:
+            return self._cells().optional_numbers(what)
         return self.values.to_numpy(np.float64, copy=True, na_value=np.nan)
 
     def integers(self, what: str) -> Ints:
@@ -43,8 +52,10 @@ class Numbers(Column):
         return self._cells().integers(what) if wholes is None else wholes
 
     def integer_ids(self) -> Ints | None:
-        if self.values.isna().any():
+        if self.values.isna().any() or (len(self) and not self.is_number(0)):
             return None
+        if not self.numeric:
+            return self._cells().integer_ids()
         values = self.values.to_numpy()
         if values.dtype.kind == "f":
             exact = 2 ** (np.finfo(values.dtype).nmant + 1)
@@ -54,16 +65,25 @@ class Numbers(Column):
         return values.astype(np.int64) if values.max(initial=0) < 2**63 else None
 
     def codes(self) -> tuple[Ints, NDArray[Any]]:
-        return self._cells().codes()
+        if self.values.dtype != object:
+            codes, distinct = pd.factorize(self.values, use_na_sentinel=False)
+            strings = _strings(pd.Series(distinct))
+        else:
+            codes, strings = slice(None), _strings(self.values)
+        number: dict[str, int] = {}
+        merged = np.array([number.setdefault(text, len(number)) for text in strings], np.int32)
+        return merged[codes], np.array(list(number), object)
+
+    def objects(self) -> NDArray[Any]:
+        return self.values.to_numpy(object, copy=True, na_value=None)
+
+    def take(self, rows: Any) -> "Values":
+        index = np.arange(len(self))[rows]
+        taken = self.values.iloc[index].infer_objects()
+        return Values(taken, relocated(self.error, index), self.decimal)
 
     def _cells(self) -> Cells:
-        return Cells.of(_strings(self.values), self.error)
-
-
-def series_column(values: pd.Series, error: Locate, decimal: str | None = None) -> Column:
-    if values.dtype.kind in "iuf":
-        return Numbers(values, error)
-    return Cells.of(_strings(values), error, decimal)
+        return Cells.of(_strings(self.values), self.error, self.decimal)
 
 
 def frame_table(frame: pd.DataFrame, source: str, decimal: str | None = None) -> InputTable:
@@ -76,37 +96,46 @@ def frame_table(frame: pd.DataFrame, source: str, decimal: str | None = None) ->
     names = [str(name if has_header else i + 1) for i, name in enumerate(frame.columns)]
 
     def column(index: int) -> Column:
-        return series_column(frame.iloc[:, index], error, decimal)
+        return Values(frame.iloc[:, index], error, decimal)
 
     return InputTable(source, names, len(frame), column, error, has_header)
 
 
-def parquet_table(path: Path, decimal: str | None = None) -> InputTable:
+def parquet_table(path: Path, query: Query, decimal: str | None = None) -> InputTable:
     """A Parquet file, of which only the columns that are asked for are read."""
-    described = _query(path, "describe from read_parquet(?)")
+    described = query("describe from {rows}")
     names, types = described["column_name"].tolist(), described["column_type"].tolist()
     error = row_locator(str(path))
 
+    @functools.cache
     def column(index: int) -> Column:
-        # Long decimals would pass through floating point, and geometries come out as bytes.
-        as_text = types[index].startswith(("DECIMAL", "HUGEINT", "GEOMETRY"))
-        cast = "::varchar" if as_text else ""
-        values = _query(path, f"select #{index + 1}{cast} from read_parquet(?)")
-        return series_column(values.iloc[:, 0], error, "." if as_text else decimal)
+        kind, selected = types[index], f"#{index + 1}"
+        # Long decimals would pass through floating point.
+        is_long = kind.startswith(("DECIMAL", "HUGEINT"))
+        if kind.endswith("]") or kind.startswith(("STRUCT", "MAP")):
+            selected = f"to_json({selected})"
+        elif kind.startswith("GEOMETRY"):
+            selected = f"st_aswkb({selected})"
+        values = query(f"select {selected}{'::varchar' * is_long} from {{rows}}")
+        return Values(values.iloc[:, 0], error, "." if is_long else decimal)
 
-    count = _query(path, "select count(*) from read_parquet(?)").to_numpy().item()
-    noted = _query(
-        path, "select try(decode(value)) from parquet_kv_metadata(?) where key = 'roadsep'"
-    )
-    facts = json_object(noted.iloc[0, 0]) if len(noted) else {}
+    count = query("select count(*) from {rows}").to_numpy().item()
+    facts = json_object(parquet_note(query, "roadsep"))
+    facts["types"] = dict(zip(names, types, strict=True))
+    facts["geo"] = json_object(parquet_note(query, "geo"))
     return InputTable(str(path), names, count, column, error, facts=facts)
 
 
+def parquet_note(query: Query, key: str) -> str | None:
+    """The file's metadata under this key."""
+    noted = query(f"select try(decode(value)) from parquet_kv_metadata($file) where key = '{key}'")
+    return str(noted.iloc[0, 0]) if len(noted) else None
+
+
 def is_geoparquet(path: Path) -> bool:
-    if len(_query(path, "select 1 from parquet_kv_metadata(?) where key = 'geo'")):
-        return True
-    types = _query(path, "describe from read_parquet(?)")["column_type"]
-    return any(name.startswith("GEOMETRY") for name in types)
+    with open_parquet(path) as query:
+        types = query("describe from {rows}")["column_type"]
+        return bool(parquet_note(query, "geo")) or any(t.startswith("GEOMETRY") for t in types)
 
 
 def row_locator(source: str, item: str = "row") -> Locate:
@@ -114,23 +143,21 @@ def row_locator(source: str, item: str = "row") -> Locate:
 
 
 @contextmanager
-def parquet_query(path: Path, query: str, kind: str = "Parquet") -> Iterator[Any]:
-    """The result of a query whose one parameter is the file, to be fetched in the block."""
-    try:
-        with closing(open_duckdb()) as connection:
-            # DuckDB's conversion refuses files from before GeoParquet 1.0, even their metadata.
-            connection.execute("set enable_geoparquet_conversion = false")
+def open_parquet(path: Path) -> Iterator[Query]:
+    def query(text: str) -> pd.DataFrame:
+        try:
             # DuckDB takes a path for a pattern.
-            yield connection.execute(query, [glob.escape(str(path.absolute()))])
-    except duckdb.Error as error:
-        cause = str(error).splitlines()[0]
-        problem = f"it cannot be read as {kind} ({cause}). Check that the file is whole."
-        raise InputError.at(path, problem) from error
+            file = {"file": glob.escape(str(path.absolute()))}
+            return connection.execute(text.format(rows=_ROWS), file).df()
+        except duckdb.Error as error:
+            cause = str(error).splitlines()[0]
+            problem = f"it cannot be read as Parquet ({cause}). Check that the file is whole."
+            raise InputError.at(path, problem) from error
 
-
-def _query(path: Path, query: str) -> pd.DataFrame:
-    with parquet_query(path, query) as result:
-        return result.df()
+    with closing(open_duckdb()) as connection:
+        # DuckDB's conversion refuses files from before GeoParquet 1.0, even their metadata.
+        connection.execute("set enable_geoparquet_conversion = false")
+        yield query
 
 
 def _strings(values: pd.Series) -> list[str]:

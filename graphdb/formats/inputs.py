@@ -17,16 +17,20 @@ from .companions import routingkit_prefix, suffix
 from .compression import read_head, temporary_copy, unpacked
 from .download import as_url, downloaded, file_name, public_url
 from .options import ReadOptions
-from .registry import FORMATS, imported
+from .registry import ADJACENCY_LIST, FOREIGN_TEXT, FOREIGN_XML, FORMATS, imported
 from .text import read_opening
 
-_NOT_EDGES = ("node", "vertices", "_coord.", "readme", "license")
+_NOT_EDGES = ("node", "vertices", "_coord.", "readme", "license", "_trips.", "_flow.")
 
 _UNREADABLE = {
     b"PK\x03\x04": "a ZIP archive or a spreadsheet. Unpack it, or save the sheet as CSV",
     b"\x28\xb5\x2f\xfd": "compressed with zstd. Unpack it first; gz, bz2 and xz are read directly",
     b"\xd0\xcf\x11\xe0": "a spreadsheet. Save the sheet as CSV",
     b"\x1f\x8b": "a damaged archive, or one inside another. Unpack it first",
+    b"fgb\x03": "FlatGeobuf. Convert it, as with 'ogr2ogr roads.gpkg FILE'",
+    b"\xff\xe0\x04o5": "OpenStreetMap's o5m. Convert it with 'osmium cat FILE -o map.pbf'",
+    b"\x93NUMPY": "a numpy array. Save it as text with numpy.savetxt",
+    b"ARROW1": "an Arrow or Feather table. Save it as Parquet",
     b"version https://git-lfs": "a Git LFS pointer. Fetch the file itself with 'git lfs pull'",
 }
 _METIS_HEADER = re.compile(r"(\d{1,30}) (\d+)(?: [01]{1,3}(?: \d+)?)?")
@@ -65,8 +69,7 @@ class Input:
     def parameters(self) -> dict[str, Any]:
         """The format and the options that were chosen. The coordinate file counts in the hash."""
         chosen = replace(self.options, coordinates=None, format=self.format).chosen()
-        has_profile = "profile" in FORMATS[self.format].options
-        return chosen | ({"profile": self.options.profile} if has_profile else {})
+        return chosen | ({"profile": self.options.profile} if self.format == "osm" else {})
 
 
 def input_name(path: StrPath) -> str:
@@ -199,15 +202,30 @@ def _text_format(path: Path, opening: str) -> str:
         )
     if start[0] == "<" and (root := _xml_format(path, start)):
         return root
+    foreign = next((what for form, what in FOREIGN_TEXT.items() if re.match(form, start)), None)
+    if foreign or suffix(path) == ".adjlist":
+        raise InputError.at(path, f"roadsep does not read this: it is {foreign or ADJACENCY_LIST}.")
+    if re.match(r"(?i)%%matrixmarket matrix array .*\n(?:%.*\n)* *(\d+) +\1\s", start):
+        return "adjacency-matrix"
     for format in FORMATS.values():
-        if format.opening and re.search(format.opening, start):
+        if format.opening and _has_opening(format.opening, start):
             return format.name
     if re.search(r"(?im)^[ \t]*p[ \t]+aux[ \t]+(\d+[ \t]+\d|sp)", start):
         raise InputError.at(
             path, "this file holds no arcs. Give the .gr file; its .co file is found beside it."
         )
     told = next((f.name for f in FORMATS.values() if suffix(path) in f.telling_suffixes), None)
-    return told or ("metis" if _is_metis(opening) else "csv")
+    if told or _is_metis(opening):
+        return told or "metis"
+    from .delimited import matrix_shape
+
+    return "adjacency-matrix" if matrix_shape(opening) else "csv"
+
+
+def _has_opening(pattern: str, start: str) -> bool:
+    """A search would try a pattern that is tied to the beginning at every character."""
+    tied = pattern.removeprefix("(?i)").startswith("\\A")
+    return bool((re.match if tied else re.search)(pattern, start))
 
 
 def _xml_format(path: Path, start: str) -> str | None:
@@ -216,6 +234,8 @@ def _xml_format(path: Path, start: str) -> str | None:
     for format in FORMATS.values():
         if format.xml_root == name:
             return format.name
+    if name in FOREIGN_XML:
+        raise InputError.at(path, f"roadsep does not read this: it is {FOREIGN_XML[name]}.")
     if name in ("html", "head", "body"):
         raise InputError.at(path, "this is a web page. Use the link to the data itself.")
     if start.startswith(("<?xml", "<!")) or suffix(path) == ".xml":
@@ -234,7 +254,9 @@ def _is_metis(opening: str) -> bool:
         return False
     if any(not re.fullmatch(r"[\d.e+-]+", word) for words in lines[:50] for word in words):
         return False
-    if len({len(words) for words in lines[:-1] if words}) > 1:
+    widths = {len(words) for words in lines[1:] if words}
+    may_be_edges = len(lines[0]) == 2 and widths in ({2}, {3})
+    if len(widths | {len(lines[0])}) > 1 and not may_be_edges:
         return True
     listed = {(str(node), word) for node, words in enumerate(lines) if node for word in words}
     inside = {pair for pair in listed if pair[1].isdecimal() and int(pair[1]) < len(lines)}

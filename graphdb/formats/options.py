@@ -2,6 +2,7 @@
 
 import codecs
 import math
+import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Literal
@@ -11,7 +12,7 @@ from ..files import StrPath
 from ..options import About, Options
 from .registry import FORMATS, ReadFormat, WriteFormat
 
-Profile = Literal["car", "all"]
+Profile = Literal["car", "all", "unfiltered"]
 Factors = float | Mapping[str, float]
 
 _ALIASES = {alias: format.name for format in FORMATS.values() for alias in format.aliases}
@@ -38,7 +39,10 @@ class ReadOptions(Options):
         bool | None,
         About("Whether a table's row is one arc or a two-way road. Default: as its columns say."),
     ] = None
-    profile: Annotated[Profile, About("OSM: the roads for cars, or every highway=* way.")] = "car"
+    profile: Annotated[
+        Profile,
+        About("Where attributes tell: the roads for cars, all roads and paths, or any row."),
+    ] = "car"
     keep_shape_points: Annotated[
         bool, About("OSM and lines: keep every vertex as a node, not only junctions and ends.")
     ] = False
@@ -58,6 +62,14 @@ class ReadOptions(Options):
         tuple[str, ...] | None,
         About("Each column to store as a metric, the default first. `weight_columns=()` for none."),
     ] = None
+    direction_column: Annotated[str | None, _column("the ways that a road can be travelled")] = None
+    where: Annotated[
+        str | None,
+        About("Keep only the rows or ways whose columns or tags meet this SQL condition."),
+    ] = None
+    snap: Annotated[
+        float | None, About("Lines: join ends within so many metres of each other or of a line.")
+    ] = None
 
     def __post_init__(self) -> None:
         if isinstance(self.format, str):
@@ -65,6 +77,12 @@ class ReadOptions(Options):
         if (names := self.weight_columns) is not None:
             self._set("weight_columns", (names,) if isinstance(names, str) else tuple(names))
         super().__post_init__()
+        if self.snap is not None:
+            if not isinstance(self.snap, numbers.Real) or not 0 <= float(self.snap) < math.inf:
+                raise InputError(f"`snap` is a distance in metres, not {self.snap!r}.")
+            self._set("snap", float(self.snap))
+        if self.direction_column is not None and self.directed is not None:
+            raise InputError("Pass `direction_column`, or `directed=True` or `directed=False`.")
         if self.decimal not in (None, ".", ","):
             raise InputError(f"The decimal mark is '.' or ',', not '{self.decimal}'.")
         try:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...algorithms.arrays import Floats
+from ...algorithms.connectivity import count_and_largest, strong_labels, weak_labels
 from ..files import StrPath
 from ..network import Network
 from ..reporting import Stage, log, silent_stage
@@ -14,6 +15,7 @@ from .compression import unpacked
 from .edges import is_mirrored, without_positions
 from .inputs import Input, opened
 from .options import ReadOptions
+from .readers.segments import FALLEN_APART
 from .registry import FORMATS, imported
 
 _LIMITED_OPTIONS = {option for format in FORMATS.values() for option in format.options}
@@ -22,7 +24,9 @@ _LIMITED_OPTIONS = {option for format in FORMATS.values() for option in format.o
 def read_network(path: StrPath, *, stage: Stage = silent_stage, **options: Any) -> Network:
     """Read a file, folder or URL. The options are those of `Database.ingest`."""
     with opened(path, ReadOptions.of(**options), stage) as found:
-        return read_input(found)
+        network = read_input(found)
+    tell_of_components(network, found.format)
+    return network
 
 
 def read_input(found: Input) -> Network:
@@ -55,6 +59,34 @@ def finished(network: Network, options: ReadOptions) -> Network:
     for metric, weights in network.weights.items():
         warn_of_rounding(metric, weights)
     return replace(network, notes=network.notes | _arc_notes(network))
+
+
+def tell_of_components(network: Network, format: str | None, *, only_warn: bool = False) -> None:
+    """A network that was misread has often fallen apart, or can be travelled one way only."""
+    arcs = network.node_count, network.tail, network.head
+    if not len(network.tail):
+        return
+    weak = count_and_largest(weak_labels(*arcs))
+    strong = count_and_largest(strong_labels(*arcs)) if network.directed else weak
+    # Rounded down, so that 100% means all.
+    shares = [f"{1000 * size // network.node_count / 10:g}%" for _, size in (weak, strong)]
+    if not only_warn:
+        message = "Components: %s weak, the largest with %s of the nodes; %s strong, with %s."
+        log.info(message, f"{weak[0]:,}", shares[0], f"{strong[0]:,}", shares[1])
+    options = FORMATS[format].options if format else ()
+    if weak[1] <= FALLEN_APART * network.node_count:
+        log.warning(
+            "The network has fallen apart: the largest of its %s components holds %s of the nodes. "
+            "Unless it is made of islands, check that roads which meet share a node.%s",
+            *(f"{weak[0]:,}", shares[0]),
+            " `snap` joins lines that nearly meet." * ("snap" in options and network.x is not None),
+        )
+    elif 2 * strong[1] < weak[1]:
+        log.warning(
+            "Most nodes cannot reach each other: the largest strong component holds %s of them.%s",
+            shares[1],
+            " If the roads are two-way, pass `directed=False`." * ("directed" in options),
+        )
 
 
 def warn_of_rounding(metric: str, weights: Floats) -> None:

@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 ReadFormat = Literal[
     "dimacs", "pace", "metis", "matrix-market", "routingkit", "csv", "parquet", "graphml", "osm",
-    "lines",
+    "lines", "tntp", "fmi", "adjacency-matrix", "pajek",
 ]  # fmt: skip
 WriteFormat = Literal[
     "dimacs", "metis", "pace", "routingkit", "csv", "parquet", "graphml", "geojson"
@@ -63,8 +63,13 @@ class Format:
     """They decide if no format's pattern is found."""
 
 
-_ROAD_OPTIONS = ("directed", "weight_columns")
-_TABLE_OPTIONS = (*_ROAD_OPTIONS, "source_column", "target_column")
+ADJACENCY_LIST = (
+    "an adjacency list. Make it a list of edges, as with networkx's read_adjlist and write_edgelist"
+)
+
+_ROAD_OPTIONS = ("directed", "weight_columns", "profile", "where")
+_GRAPH_OPTIONS = (*_ROAD_OPTIONS, "direction_column")
+_TABLE_OPTIONS = (*_GRAPH_OPTIONS, "source_column", "target_column", "keep_shape_points", "snap")
 _PROBLEM_LINE = r"(?im:^[ \t]*p[ \t]+{}[ \t]+(?:\d+[ \t]+\d|sp))"
 
 _ENTRIES = (
@@ -137,26 +142,57 @@ _ENTRIES = (
         "graphml",
         "readers.graphml:read",
         Writer("graphml", "writers.graphml:plan_graphml"),
-        options=_ROAD_OPTIONS,
+        options=_GRAPH_OPTIONS,
         suffixes=(".graphml", ".xml"),
         xml_root="graphml",
     ),
     Format(
         "osm",
         "readers.osm:read",
-        aliases=("pbf",),
-        options=(*_ROAD_OPTIONS, "profile", "keep_shape_points"),
+        aliases=("pbf", "overpass"),
+        options=(*_ROAD_OPTIONS, "keep_shape_points"),
         unpack=True,
         suffixes=(".osm", ".pbf"),
         magic=rb"(?s).{4}\x0a\x09OSMHeader",
         xml_root="osm",
+        opening=r'\A\{(?:(?!"features")[^\[]){0,2000}"elements"\s*:\s*\[',
+    ),
+    Format(
+        "tntp",
+        "readers.listings:read_tntp",
+        options=_ROAD_OPTIONS,
+        suffixes=(".tntp",),
+        node_table=True,
+        opening=r"(?i)\A(?:[<~].*\n\s*)*<NUMBER OF (?:ZONES|NODES|LINKS)>",
+        telling_suffixes=(".tntp",),
+    ),
+    Format(
+        "fmi",
+        "readers.listings:read_fmi",
+        options=_ROAD_OPTIONS,
+        suffixes=(".fmi",),
+        opening=r"\A(?:#.*\n|\s)*+\d+\s*\n\d+\s*\n\d+[ \t]+-?\d+(?:[ \t]+-?\d+\.\d+){2}[ \t]",
+        telling_suffixes=(".fmi",),
+    ),
+    Format(
+        "adjacency-matrix",
+        "readers.listings:read_adjacency_matrix",
+        aliases=("matrix",),
+        options=("directed", "where"),
+    ),
+    Format(
+        "pajek",
+        "readers.listings:read_pajek",
+        options=_ROAD_OPTIONS,
+        suffixes=(".net", ".pajek"),
+        opening=r"(?i)\A(?:(?:%|\*network).*\n|\s)*+\*vertices\s+\d",
     ),
     Format(
         "lines",
         "readers.lines:read",
         Writer("geojson", "writers.geojson:plan_geojson", (".json",)),
         aliases=("geojson", "geoparquet", "geopackage", "gpkg", "shapefile", "shp"),
-        options=(*_ROAD_OPTIONS, "keep_shape_points", "layer"),
+        options=(*_TABLE_OPTIONS, "layer"),
         unpack=True,
         suffixes=(".geojson", ".json", ".geojsonl", ".geoparquet", ".gpkg", ".shp"),
         parts="companions:shapefile_roles",
@@ -165,6 +201,43 @@ _ENTRIES = (
         telling_suffixes=(".json", ".geojson"),
     ),
 )
+
+_WITH_GDAL = "Convert it, as with 'ogr2ogr roads.gpkg FILE'"
+_WITH_NETWORKX = "Convert it to GraphML, as with networkx's {} and write_graphml"
+
+FOREIGN_XML = {
+    "net": "a SUMO network. Write its edges as GeoJSON with SUMO's tools/net/net2geojson.py",
+    "edges": "a SUMO file of edges. Make it and its nodes tables with SUMO's tools/xml/xml2csv.py",
+    "network": "a MATSim network. Make it tables with the Python package matsim-tools, "
+    "or with 'netconvert --matsim-files FILE' and then SUMO's net2geojson.py",
+    "opendrive": "OpenDRIVE. Convert it with 'netconvert --opendrive-files FILE' and then SUMO's "
+    "net2geojson.py",
+    "osmchange": "a list of changes to a map. Apply it to the map with 'osmium apply-changes'",
+    "gexf": f"GEXF. {_WITH_NETWORKX.format('read_gexf')}",
+    "kml": f"KML. {_WITH_GDAL}",
+    "gpx": f"GPX. {_WITH_GDAL}",
+    "featurecollection": f"Geography Markup Language. {_WITH_GDAL}",
+}
+"""What roadsep knows but does not read, by the root element, with a way to convert it."""
+
+FOREIGN_TEXT = {
+    r'\A\{(?:(?!"FeatureCollection")[^\[]){0,2000}"esriGeometry': f"Esri JSON. {_WITH_GDAL}",
+    r'\A\{\s*"type"\s*:\s*"Topology"': f"TopoJSON. {_WITH_GDAL}",
+    r'\A\{\s*"(directed|multigraph|nodes|links)"\s*:': (
+        f"a graph in node-link JSON. {_WITH_NETWORKX.format('node_link_graph')}"
+    ),
+    r"\A(Creator .*\s+)?(Version .*\s+)?graph\s*\[": f"GML. {_WITH_NETWORKX.format('read_gml')}",
+    r"\A(strict\s+)?(di)?graph\b[^\n,;{]*\s*\{": (
+        f"Graphviz's DOT. {_WITH_NETWORKX.format('nx_pydot.read_dot')}"
+    ),
+    r"\A\$VISION": "a Visum network. Export its links as a Shapefile",
+    r"\A[nw]\d+ v\d+ d[VD] ": "OpenStreetMap's OPL. Convert it with 'osmium cat FILE -o map.pbf'",
+    r"(?i)\A(<.*\n)*<TOTAL OD FLOW>": "a TNTP table of trips. Give the network's _net.tntp file",
+    # As networkx heads it, or as people write it.
+    r"\A#.*\n# GMT .*\n#": ADJACENCY_LIST,
+    r"\A(#.*\n)*+(\w+ ?(:|->)( .*)?\n++){2,}+(?!.*\n)": ADJACENCY_LIST,
+}
+"""The same for other text, by a pattern for its opening."""
 
 FORMATS: dict[str, Format] = {entry.name: entry for entry in _ENTRIES}
 WRITERS: dict[str, Writer] = {entry.writer.name: entry.writer for entry in _ENTRIES if entry.writer}

@@ -107,7 +107,10 @@ def scan_rows(data: Ints, delimiter: int, row_start: Ints, width: Ints) -> int:
 def find_cells(
     data: Ints, delimiter: int, row_start: Ints, skip: int, take: Ints, starts: Ints, ends: Ints
 ) -> None:
-    """Fill in the bounds of `take[row]` cells after the first `skip`. Missing cells are empty."""
+    """Fill in the bounds of `take[row]` cells after the first `skip`. Missing cells are empty.
+
+    `row_start` moves on to the cell after them.
+    """
     found = 0
     for row in range(len(row_start)):
         at = int(row_start[row])
@@ -119,6 +122,7 @@ def find_cells(
                 starts[found] = start
                 ends[found] = max(start, end)
                 found += 1
+        row_start[row] = at
 
 
 @leaf

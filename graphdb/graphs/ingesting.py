@@ -1,22 +1,31 @@
 """Storing what was read, with a record of where it came from."""
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass
+from dataclasses import replace as changed
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...algorithms.errors import DatabaseError
-from ..files import StrPath
+from ..files import StrPath, check_source
 from ..formats.download import as_url
 from ..formats.inputs import Input, opened
 from ..formats.options import ReadOptions
-from ..formats.reading import finished, read_input
+from ..formats.reading import finished, read_input, tell_of_components
 from ..network import Network
 from ..operation import Computation, Operation, Resources
 from ..reporting import Stage, log, silent_stage
-from ..storage.graphs import check_free, check_name, save_network
+from ..storage.countries import same_country
+from ..storage.graphs import check_free, check_name, load_network, save_network
 from ..storage.records import GraphRecord, graph_by_id, graph_or_none
 from ..storage.store import Store
+
+RULES = 2
+"""Goes up whenever a file that could be read before may be read differently. It is stored among
+the `parameters`, except for formats that only list arcs, and so leave nothing to decide."""
+
+_PLAIN_FORMATS = ("dimacs", "pace", "metis", "matrix-market", "routingkit")
 
 
 class Origin(NamedTuple):
@@ -29,9 +38,13 @@ class Origin(NamedTuple):
     """The bytes of its files."""
 
     def matches(self, graph: GraphRecord) -> bool:
+        """Whether the graph is from this input. It may have been read under other rules."""
         if "address" in self.parameters:
             return graph.parameters.get("address") == self.parameters["address"]
-        return (graph.input_hash, graph.parameters) == (self.input_hash, self.parameters)
+        return graph.input_hash == self.input_hash and self.has_options_of(graph)
+
+    def has_options_of(self, graph: GraphRecord) -> bool:
+        return graph.parameters | {"rules": 0} == self.parameters | {"rules": 0}
 
 
 Read = tuple[Network, Origin]
@@ -61,7 +74,11 @@ class Ingest(Operation[Read, GraphRecord]):
 
     def find(self, store: Store) -> GraphRecord | None:
         stored = graph_or_none(store, self.name)
-        return stored if stored and self.origin(store.stage).matches(stored) else None
+        return stored if stored and self.matcher(store, self.origin(store.stage))(stored) else None
+
+    def matcher(self, store: Store, origin: Origin) -> Callable[[GraphRecord], bool]:
+        """Tells whether a stored graph is what reading the input would give."""
+        return lambda graph: origin.matches(graph) and not self._is_stale(store, graph)
 
     def check(self, store: Store) -> None:
         check_free(store, self.name, replace=self.replace)
@@ -83,15 +100,19 @@ class Ingest(Operation[Read, GraphRecord]):
         if stored is None:
             return self.run(store)
         origin, country = self.origin(store.stage), self.country
-        differences = {
-            "other files": stored.input_hash != origin.input_hash,
-            "other options": stored.parameters != origin.parameters,
-            f"the country {stored.country}": country and stored.country not in (None, country),
-        }
-        if difference := next((what for what, found in differences.items() if found), None):
+        exists = f"A graph named '{stored.name}' exists already"
+        remedy = "Choose another `name`, or pass `replace=True`."
+        if stored.input_hash != origin.input_hash:
+            raise DatabaseError(f"{exists}, with other files. {remedy}")
+        if not origin.has_options_of(stored):
+            raise DatabaseError(f"{exists}, with other options. {remedy}")
+        if country and stored.country and not same_country(stored.country, country):
             raise DatabaseError(
-                f"A graph named '{stored.name}' exists already, with {difference}. "
-                "Choose another `name`, or pass `replace=True`."
+                f"{exists}, with the country {stored.country}. Correct it with 'roadsep relabel'."
+            )
+        if self._is_stale(store, stored):
+            raise DatabaseError(
+                f"{exists} from this file, but an earlier roadsep read it differently. {remedy}"
             )
         log.info("Reusing the stored graph '%s'.", stored.name)
         if country and stored.country is None:
@@ -99,6 +120,31 @@ class Ingest(Operation[Read, GraphRecord]):
                 query = "update graphs set country = ? where graph_id = ?"
                 store.execute(query, [country, stored.graph_id])
         return graph_by_id(store, stored.graph_id)
+
+    def _is_stale(self, store: Store, graph: GraphRecord) -> bool:
+        """Whether other rules stored it, and the present ones make something else of its files."""
+        stored_with = graph.parameters
+        if stored_with.get("rules") == RULES or stored_with.get("format") in _PLAIN_FORMATS:
+            return False
+        with (
+            store.stage(f"Reading {graph.name} again, since an earlier roadsep stored it"),
+            opened(self.path, self.options) as found,
+        ):
+            new = read_input(found)
+        old = load_network(store, graph)
+        # Metrics may have been added since, and a unit that was unknown was not wrong.
+        old = changed(old, weights=dict(list(old.weights.items())[: len(new.weights)]))
+        units = all(old.units.get(name) in (None, new.units.get(name)) for name in new.weights)
+        same = (old.content_hash(), old.geographic) == (new.content_hash(), new.geographic)
+        if same and units:
+            return False
+        log.warning(
+            "'%s' was stored with %s nodes and %s arcs by earlier rules. Its file now reads "
+            "differently, with %s and %s.",
+            graph.name,
+            *(f"{n:,}" for each in (old, new) for n in (each.node_count, len(each.tail))),
+        )
+        return True
 
     def _read(self, resources: Resources) -> Read:
         with opened(self.path, self.options, resources.stage) as found:
@@ -117,7 +163,9 @@ class Ingest(Operation[Read, GraphRecord]):
 
     def _origin_of(self, found: Input) -> Origin:
         size = sum(path.stat().st_size for path in found.files().values())
-        return Origin(found.source, found.parameters() | self._address(), found.hash(), size)
+        rules = {} if found.format in _PLAIN_FORMATS else {"rules": RULES}
+        parameters = found.parameters() | rules | self._address()
+        return Origin(found.source, parameters, found.hash(), size)
 
     def _address(self) -> dict[str, str]:
         """If anything is downloaded, a digest of the URLs, the options and the local files."""
@@ -129,7 +177,7 @@ class Ingest(Operation[Read, GraphRecord]):
             if as_url(place) or not Path(place).is_file():
                 digest.update(f"{place}\0".encode())
             else:
-                with Path(place).open("rb") as file:
+                with check_source(Path(place)).open("rb") as file:
                     digest.update(hashlib.file_digest(file, "sha256").digest())
         return {"address": digest.hexdigest()}
 
@@ -161,4 +209,5 @@ def _save(store: Store, network: Network, name: str, *, quiet: bool, **details: 
     if not quiet:
         for note, count in network.notes.items():
             log.info("%s %s", f"{count:,}", note)
+    tell_of_components(network, details["parameters"].get("format"), only_warn=quiet)
     return graph

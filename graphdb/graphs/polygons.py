@@ -10,7 +10,7 @@ import shapely
 from ...algorithms.errors import InputError
 from ..formats.companions import shapefile_parts, suffix
 from ..formats.compression import unpacked
-from ..formats.readers.gis import read_layer
+from ..formats.readers.gis import open_layer
 from ..formats.readers.layer import Layer
 from ..formats.text import read_text, shown
 from ..network import Network
@@ -41,8 +41,10 @@ def read_regions(
     """The polygons of a GIS file or an Osmosis `.poly` file, to cut `network` with."""
     if suffix(path) == ".poly":
         return {None: [_read_poly(path)]}
-    with unpacked(path, shapefile_parts(path)) as plain:
-        features = read_layer(plain, "Polygon", layer)
+    with (
+        unpacked(path, shapefile_parts(path)) as plain,
+        open_layer(plain, "Polygon", layer) as features,
+    ):
         _check_system(features, network)
         polygons = shapely.get_type_id(features.parts) == shapely.GeometryType.POLYGON
         if not polygons.any():

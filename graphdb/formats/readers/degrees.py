@@ -1,23 +1,115 @@
-"""Deciding whether coordinates are longitude and latitude."""
+"""What coordinates are: their reference system, whether they are degrees, and their unit."""
 
+import copy
+import functools
+import json
 import re
-from dataclasses import replace
+import warnings
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....algorithms.arrays import Floats
+from ....algorithms.arrays import Floats, Ints
 from ....algorithms.errors import InputError
+from ....algorithms.geometry.projection import lengths
 from ...network import Network
 from ...reporting import log
 from ..columns import Locate
 
-_DEGREE_SYSTEMS = re.compile(
-    r"epsg\W+(4326|4269|4258|4283|4979|4167|4612|4674|4490|6668)\b|crs84|longlat|latlong|"
-    r"^\s*geog|^\W*wgs\W?84\W*$",
-    re.IGNORECASE,
-)
+METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344, "ft": 0.3048, "US ft": 1200 / 3937}
+
 _OPEN_SEA = 4.0  # No road lies within so many degrees of longitude 0, latitude 0.
 _LONGEST_USUAL_EDGE = 0.2
+_MOST_DISTORTION = 0.01
+_BLOCK = 1 << 18
+
+
+class Crs(NamedTuple):
+    """`name` is `AUTHORITY:code` where there is one, else the whole definition. None is unknown."""
+
+    name: str | None = None
+    geographic: bool | None = None
+    unit: str | None = None
+
+
+WGS84 = Crs("EPSG:4326", True, "m")
+
+
+class Ground(NamedTuple):
+    """Positions between which lengths are true, and the unit of those lengths."""
+
+    x: Floats
+    y: Floats
+    geographic: bool
+    unit: str | None
+
+    def lengths(self, u: Ints, v: Ints) -> Floats:
+        x, y, result = self.x, self.y, np.empty(len(u))
+        for start in range(0, len(u), _BLOCK):
+            block = slice(start, start + _BLOCK)
+            a, b = u[block], v[block]
+            result[block] = lengths(x[a], y[a], x[b], y[b], geographic=self.geographic)
+        return result
+
+
+def parse_crs(definition: Any) -> Crs:
+    """Read a code such as `EPSG:25832` or its URN, a PROJ string, WKT or PROJJSON."""
+    if isinstance(definition, dict):
+        identity = definition.get("id")
+        coded = isinstance(identity, dict) and f"{identity.get('authority')}:{identity.get('code')}"
+        definition = coded or json.dumps(definition)
+    text = str(definition or "").strip()
+    if not text or re.match(r'\w+\["undefined', text, re.IGNORECASE):
+        return Crs()
+    # The usual case spares loading pyproj.
+    if re.search(r"(?i)(CRS84|EPSG:+4326)$", text):
+        return WGS84
+    if (system := _system(text)) is None or not system.axis_info:
+        return Crs(text)
+    identity = system.to_json_dict().get("id")
+    name = f"{identity['authority']}:{identity['code']}" if identity else text
+    factor = system.axis_info[0].unit_conversion_factor
+    if system.is_geographic:
+        return Crs(name, True, "m") if np.isclose(factor, np.pi / 180) else Crs(name, False)
+    return Crs(name, False, next((u for u in METRES if abs(METRES[u] / factor - 1) < 1e-7), None))
+
+
+@functools.lru_cache
+def _system(text: str) -> Any:
+    import pyproj
+
+    # Esri's own codes often come under EPSG's name. A mere word would match any name like it.
+    spellings = (text, re.sub("(?i)epsg", "ESRI", text)) if re.search(r"[\d+\[]", text) else ()
+    for spelling in spellings:
+        with suppress(pyproj.exceptions.CRSError), warnings.catch_warnings(action="ignore"):
+            return pyproj.CRS(spelling)
+    return None
+
+
+def ground(network: Network) -> Ground:
+    """Its own positions, or degrees if its projection distorts lengths, as Web Mercator does."""
+    x, y = network.x, network.y
+    assert x is not None and y is not None
+    if network.geographic:
+        return Ground(x, y, True, "m")
+    crs = parse_crs(network.crs)
+    if crs.geographic is not False or look_like_degrees(network, x, y):
+        return Ground(x, y, False, None)
+    import pyproj
+
+    with suppress(pyproj.exceptions.ProjError), warnings.catch_warnings(action="ignore"):
+        if len(x) and (system := _system(crs.name)) is not None and system.is_projected:
+            projection, stride = pyproj.Proj(system), len(x) // 100 + 1
+            scale = projection.get_factors(*projection(x[::stride], y[::stride], inverse=True))
+            distortion = np.max(abs(np.array([scale.tissot_semimajor, scale.tissot_semiminor]) - 1))
+            # Web Mercator's factors are those of a sphere that the Earth is not.
+            is_web = re.search("(?i)(pseudo|web).mercator", system.to_wkt())
+            if distortion > _MOST_DISTORTION or is_web or crs.unit is None:
+                longitude, latitude = projection(x, y, inverse=True)
+                if np.isfinite(longitude + latitude).all():
+                    return Ground(longitude, latitude, True, "m")
+    return Ground(x, y, False, crs.unit)
 
 
 def placed(
@@ -37,7 +129,9 @@ def placed(
         node = int(outside.argmax())
         problem = f"({x[node]:.10g}, {y[node]:.10g}) is no longitude and latitude."
         raise error(node, f"{problem} Swap the two, or pass `geographic=False`.")
-    return replace(network, x=x, y=y, geographic=geographic, coordinate_scale=None)
+    network = copy.copy(network)
+    network.x, network.y, network.geographic, network.coordinate_scale = x, y, geographic, None
+    return network
 
 
 def in_range(x: Floats, y: Floats) -> bool:
@@ -46,15 +140,6 @@ def in_range(x: Floats, y: Floats) -> bool:
 
 def on_open_sea(x: Floats, y: Floats) -> bool:
     return bool(np.any(np.maximum(abs(x), abs(y)) < _OPEN_SEA))
-
-
-def system_has_degrees(crs: str | None) -> bool | None:
-    """What the name of a reference system says, if it is one of the common ones."""
-    if crs and re.search(
-        r"^\s*proj|\+proj=(?!l[ao])|epsg\W+(3857|32[67]\d\d|258\d\d)\b", crs, re.I
-    ):
-        return False
-    return True if crs and _DEGREE_SYSTEMS.search(crs) else None
 
 
 def first_given(*choices: bool | None) -> bool | None:

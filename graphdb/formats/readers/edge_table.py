@@ -1,19 +1,25 @@
-"""A table of edges: its ends and metrics, and which ways each row runs."""
+"""A table of edges as every reader delivers it, and the columns of its ends and metrics."""
 
 import re
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ....algorithms.arrays import Flags, Floats, Ints
 from ....algorithms.errors import InputError
 from ...network import Network
 from ...reporting import log
-from ..columns import Column, InputTable, name_key
+from ..columns import InputTable, name_key
 from ..options import ReadOptions
 from ..text import shown
-from .node_table import NODE_NAMES
-from .segments import BACKWARD, BOTH, FORWARD, GEOFABRIK_ONEWAY, has_reverse
+from .degrees import ground
+from .drawing import Drawing
+from .node_table import GEOMETRY_NAMES, NODE_NAMES, NodeColumns
+
+TagSource = tuple[Ints, list[dict[str, str]]]
+"""For each row an index into a list of sets of OpenStreetMap's tags, and that list."""
 
 _END_NAMES = (
     ("tail", "head"),
@@ -35,34 +41,115 @@ _END_NAMES = (
     ("node_a", "node_b"),
     ("a_node", "b_node"),
     ("a", "b"),
+    ("ref_in_id", "nref_in_id"),
+    ("f_node", "t_node"),
+    ("f_jnctid", "t_jnctid"),
+    ("node_from", "node_to"),
+    ("node_start", "node_end"),
 )
 _METRIC_WORDS = ("length", "distance", "dist", "weight", "cost", "travel_time", "time", "duration")
-_UNITS = ("m", "km", "mi", "ft", "meters", "metres", "miles", "s", "ms", "sec", "seconds", "min")
+_UNITS = (
+    *("m", "km", "mi", "ft", "meters", "metres", "miles", "feet"),
+    *("s", "ms", "sec", "seconds", "min", "minutes", "h", "hours"),
+)
+COST_WORDS = (
+    "cost|length|dist|weight|(travel|drive)? ?time(?! ?(stamp|zone))|duration|impedance|"
+    "minutes|seconds|hours|meters|metres|miles"
+)
+# How the names of a cost along a row and of the cost against it differ.
+_TURNS = (
+    *(("", back) for back in ("reverse", "backward", "rev", "r")),
+    *(("ab", "ba"), ("ft", "tf"), ("forward", "backward"), ("forward", "reverse"), ("fwd", "bwd")),
+)
+# A Shapefile cuts names to ten letters.
+_CUT_NAMES = {"reverseco": "reversecost", "reverse1": "reversecosts"}
 _METRIC = re.compile(
     rf"({'|'.join(map(name_key, _METRIC_WORDS))})[(\[]?({'|'.join(_UNITS)})?[)\]]?"
 )
 _OTHER_METRICS = {"l2distance": "length", "geodistance": "geo_distance", "w": "weight"}
-_NO_METRIC = re.compile(
+NO_METRIC = re.compile(
     r"(.*[_ .-]|osm|edge|link|arc|way|road|object|[fgo])?id|.*(?-i:[a-z]I[Dd])|"
-    r"key|index|edge|arc|directed|one_?way|unnamed: 0|",
+    r"key|index|edge|arc|directed|one_?way|unnamed: 0|\x01.*|",
     re.IGNORECASE,
 )
-_READ_ELSEWHERE = re.compile(r"reverse_cost|(x|y|lon|lat)[12]$", re.IGNORECASE)
-EDGE_NAMES = (*(name for pair in _END_NAMES for name in pair), *_METRIC_WORDS, "id", "edge_id")
+EDGE_NAMES = (
+    *(name for pair in _END_NAMES for name in pair),
+    *(*_METRIC_WORDS, *GEOMETRY_NAMES, "id", "edge_id", "x1", "y1", "x2", "y2"),
+)
 
-_FLAGS = {
-    **dict.fromkeys(("1", "1.0", "true", "t", "yes", "y"), FORWARD),
-    **dict.fromkeys(("0", "0.0", "false", "f", "no", "n"), BOTH),
-}
-_ONEWAY = {
-    **_FLAGS,
-    **dict.fromkeys(("-1", "-1.0", "reverse", "tf"), BACKWARD),
-    **dict.fromkeys(("", "b", "both", "reversible", "alternating"), BOTH),
-    "ft": FORWARD,
-}
-_REMEDY = "Give a number, or pass `weight_columns` or `weight_columns=()`."
-_COSTS = ("cost", "reverse_cost")
-_GEPHI_TYPES = {"directed": FORWARD, "undirected": BOTH}
+
+@dataclass(frozen=True)
+class RoadRows:
+    """What a reader found, before anything is decided. Rows have `ends`, a `drawing`, or both."""
+
+    table: InputTable
+    ends: tuple[int, int] | None = None
+    """The columns that hold the ids of nodes."""
+    drawing: Drawing | None = None
+    nodes: InputTable | None = None
+    node_columns: NodeColumns | None = None
+    labels: NDArray[Any] | None = None
+    """The ids to give the rows of `nodes`, if not those that `ends` know them by."""
+    crs: str | None = None
+    geographic: bool | None = None
+    directed: bool | None = None
+    """Whether the format says that rows are arcs, or that they are edges."""
+    is_layer: bool = False
+    """Rows are the features of a GIS file, and attributes may be anything."""
+    literal: bool = False
+    """Every numeric column is a metric and nothing else, as in roadsep's own exports."""
+    tags: tuple[TagSource, ...] = ()
+    share: Floats | None = None
+    """If rows were cut into pieces, each one's share of the values in `table`."""
+    used: frozenset[int] = frozenset()
+    """The columns that have been read already."""
+
+    @property
+    def noun(self) -> str:
+        return "features" if self.is_layer else "rows"
+
+    @property
+    def two_way(self) -> bool:
+        """Whether a row that says nothing of its direction is a two-way road, and not one arc."""
+        return self.is_layer or self.ends is None
+
+    @property
+    def has_shape(self) -> bool:
+        return self.drawing is not None and self.drawing.has_shape
+
+    @property
+    def is_osmnx(self) -> bool:
+        return "osmid" in self.table.names and self.ends is not None
+
+    def take(self, kept: Flags) -> "RoadRows":
+        if kept.all():
+            return self
+        return replace(
+            self,
+            table=self.table.take(np.flatnonzero(kept)),
+            drawing=self.drawing and self.drawing.take(kept),
+            share=None if self.share is None else self.share[kept],
+        )
+
+    def measured(self) -> tuple[Network, Floats, str | None]:
+        """The steps of the drawing, their lengths, and the unit of those."""
+        assert self.drawing is not None
+        steps = self.drawing.steps()
+        steps.x, steps.y = self.drawing.x, self.drawing.y
+        steps.geographic, steps.crs = bool(self.geographic), self.crs
+        plane = ground(steps)
+        return steps, plane.lengths(steps.tail, steps.head), plane.unit
+
+
+class MetricColumns(NamedTuple):
+    """The columns of the weights along and against each row, which may be the same."""
+
+    ahead: int
+    back: int
+    name: str
+    unit: str | None = None
+    needed: bool = True
+    """Whether a fault in them refuses the file, and does not just leave the metric out."""
 
 
 def end_columns(
@@ -74,7 +161,11 @@ def end_columns(
     elif any(chosen):
         raise InputError("Name both ends, with `source_column` and `target_column`.")
     else:
-        ends = _ends_by_name(table) if table.has_header else _ends_by_place(table, is_cedge)
+        ends = (
+            named_ends(table) or _no_ends(table)
+            if table.has_header
+            else _ends_by_place(table, is_cedge)
+        )
     if ends[0] == ends[1]:
         raise InputError("`source_column` and `target_column` name the same column.")
     if all(name is None or str(name).isdecimal() for name in chosen):
@@ -82,35 +173,95 @@ def end_columns(
     return ends
 
 
+def named_ends(table: InputTable) -> tuple[int, int] | None:
+    # In OSMnx's undirected graphs u and v come in any order, and from and to as the road runs.
+    first = [("from", "to")] if {"u", "v", "key"} <= {*table.keys} else []
+    for names in (*first, *_END_NAMES):
+        source, target = (table.find([name]) for name in names)
+        if source is not None and target is not None:
+            return source, target
+    return None
+
+
+def cost_pairs(table: InputTable) -> list[MetricColumns]:
+    """Pairs such as cost_s and reverse_cost_s, time_ab and time_ba, FT_Minutes and TF_Minutes."""
+    keys, pairs = [_CUT_NAMES.get(key, key) for key in table.keys], {}
+    for back, key in enumerate(keys):
+        if not re.search(COST_WORDS, key) or ":" in table.names[back]:
+            continue
+        for word, turned in _TURNS:
+            for found in re.finditer(f"(?={turned})", key):
+                before, after = key[: found.start()], key[found.start() + len(turned) :]
+                stem = before + after
+                if before + word + after in keys and re.search(COST_WORDS, stem):
+                    ahead = keys.index(before + word + after)
+                    own = re.sub(f"(?i)^{word}[_ ]?|[_ ]?{word}$", "", table.names[ahead])
+                    name = _usual_name(stem) or (own if word else table.names[ahead]).lower()
+                    pairs.setdefault(ahead, MetricColumns(ahead, back, name, _unit(stem), not word))
+    usable = (pair for pair in pairs.values() if pair.needed or _has_numbers(table, pair.ahead))
+    return sorted(usable, key=lambda pair: (pair.name != "cost", pair.ahead))
+
+
 def metric_columns(
-    table: InputTable, ends: tuple[int, int], options: ReadOptions, *, take_all: bool
-) -> dict[str, int]:
-    """The columns that the user names, else those with usual names, else a lone numeric one."""
+    rows: RoadRows, pairs: list[MetricColumns], options: ReadOptions
+) -> dict[str, MetricColumns]:
+    """The columns that the user names, else those with usual names, else a lone numeric one.
+
+    Lines without ids are measured, and only pairs of costs are taken from their attributes.
+    """
+    table, paired = rows.table, {pair.ahead: pair for pair in pairs}
+
+    def metric(index: int, name: str | None, *, needed: bool = True) -> MetricColumns:
+        name = name or table.names[index]
+        unit = _unit(table.keys[index]) or _implied_unit(rows, name)
+        plain = MetricColumns(index, index, name, unit)
+        return paired.get(index, plain)._replace(name=name, needed=needed)
+
+    others = [i for i in range(len(table.names)) if i not in {*(rows.ends or ()), *rows.used}]
     if options.weight_columns is not None:
-        columns = [table.named(name) for name in options.weight_columns]
-        return _named(table, columns, exact=True)
-    others = [index for index in range(len(table.names)) if index not in ends]
+        by_name = {pair.name: pair.ahead for pair in pairs if table.find([pair.name]) is None}
+        is_measured = (rows.has_shape or not rows.ends) and table.find(["length"]) is None
+        chosen = [
+            metric(by_name[name], name)
+            if name in by_name
+            else metric(table.named(name), name if rows.is_layer else None)
+            for name in options.weight_columns
+            if not (is_measured and name == "length")
+        ]
+    elif not table.has_header:
+        first = max([*(rows.ends or ()), *rows.used])
+        chosen = [metric(i, None) for i in others if i > first and is_numeric(table, i)]
+    else:
+        backs = {pair.back for pair in pairs}
+        usual = [i for i in others if _usual_name(table.names[i]) and i not in {*paired, *backs}]
+        usual = usual if rows.ends or not rows.has_shape else []
+        chosen = [metric(i, _usual_name(table.names[i]), needed=not rows.is_layer) for i in usual]
+        taken = {each.name for each in chosen}
+        chosen += [p._replace(name=p.name + "_by_way" * (p.name in taken)) for p in pairs]
+        chosen.sort(key=lambda each: (each.name != "cost" or each not in pairs, each.ahead))
+        others = [i for i in others if not NO_METRIC.fullmatch(table.names[i])]
+        if rows.literal or (len(others) == 1 and not chosen and not rows.two_way):
+            chosen = [metric(i, None) for i in others if i in usual or is_numeric(table, i)]
     if not table.has_header:
-        return _named(table, [i for i in others if i > max(ends) and _is_numeric(table, i)])
-    usual = [index for index in others if _usual_name(table.names[index])]
-    if table.find(["reverse_cost"]) is not None and not take_all:
-        usual.sort(key=lambda index: name_key(table.names[index]) != "cost")
-    others = [i for i in others if not _NO_METRIC.fullmatch(table.names[i])]
-    if take_all or (len(others) == 1 and not usual):
-        numeric = [index for index in others if index in usual or _is_numeric(table, index)]
-        return _named(table, numeric, exact=True)
-    return _named(table, usual)
+        return {f"weight_{n + 1}" if n else "weight": each for n, each in enumerate(chosen)}
+    names = [each.name for each in chosen]
+    if len(set(names)) < len(names) and not rows.is_layer:
+        twice = next(name for name in names if names.count(name) > 1)
+        raise table.refuse(f"two columns hold {shown(twice)}. Choose one with `weight_columns`.")
+    return dict(zip(names, chosen, strict=True))
 
 
-def tell_unused(table: InputTable, used: set[int]) -> None:
-    unused = [
-        shown(name)
-        for index, name in enumerate(table.names)
-        if index not in used and not _NO_METRIC.fullmatch(name) and not _READ_ELSEWHERE.match(name)
-    ]
-    if unused:
-        names = ", ".join(unused[:12]) + (" and more" if len(unused) > 12 else "")
-        log.info("Edge columns not kept as metrics: %s. `weight_columns` keeps one.", names)
+def _unit(key: str) -> str | None:
+    found = _METRIC.fullmatch(key)
+    return found[2] if found else key if key in _UNITS and len(key) > 4 else None
+
+
+def _implied_unit(rows: RoadRows, name: str) -> str | None:
+    """OSMnx, osm4routing and AequilibraE give metres. osm2pgrouting's length is in degrees."""
+    keys = {*rows.table.keys}
+    if "osmid" in keys and "lengthm" not in keys and name in ("length", "travel_time"):
+        return "m" if name == "length" else "s"
+    return "m" if name == "distance" and {"linkid", "anode", "direction"} <= keys else None
 
 
 def _usual_name(name: str) -> str | None:
@@ -122,27 +273,20 @@ def _usual_name(name: str) -> str | None:
     return f"{word}_{found[2]}" if found[2] else word
 
 
-def _named(table: InputTable, columns: list[int], *, exact: bool = False) -> dict[str, int]:
-    if not table.has_header:
-        return {f"weight_{n + 1}" if n else "weight": index for n, index in enumerate(columns)}
-    names = [table.names[i] if exact else _usual_name(table.names[i]) or "" for i in columns]
-    if len(set(names)) < len(names):
-        twice = next(name for name in names if names.count(name) > 1)
-        raise table.refuse(f"two columns hold {shown(twice)}. Choose one with `weight_columns`.")
-    return dict(zip(names, columns, strict=True))
+def _has_numbers(table: InputTable, index: int) -> bool:
+    try:
+        return not np.isnan(table.column(index).optional_numbers("")).all()
+    except InputError:
+        return False
 
 
-def _is_numeric(table: InputTable, index: int) -> bool:
+def is_numeric(table: InputTable, index: int) -> bool:
     """By most of its first values, so that a fault is reported and not passed over."""
     column, rows = table.column(index), range(min(table.row_count, 20))
     return 2 * sum(map(column.is_number, rows)) >= len(rows)
 
 
-def _ends_by_name(table: InputTable) -> tuple[int, int]:
-    for names in _END_NAMES:
-        source, target = (table.find([name]) for name in names)
-        if source is not None and target is not None:
-            return source, target
+def _no_ends(table: InputTable) -> NoReturn:
     if sum(table.find([name]) is not None for name in NODE_NAMES) >= 3:
         raise table.refuse("this is a table of nodes. Give that of edges; this one is found by it.")
     raise table.refuse(
@@ -156,9 +300,8 @@ def _ends_by_place(table: InputTable, is_cedge: bool) -> tuple[int, int]:
         raise table.error(0, "an edge needs two ends. Check the file, or name its `format`.")
     numbered = len(table.names) > 2 and (is_cedge or _first_is_edge_id(table))
     _check_first_row(table, int(numbered))
-    _check_no_counts(table)
     layout = "id, source, target" if numbered else "source, target"
-    has_weight = len(table.names) > 2 + numbered and _is_numeric(table, 2 + numbered)
+    has_weight = len(table.names) > 2 + numbered and is_numeric(table, 2 + numbered)
     weights = ", weight" if has_weight else ""
     log.info("%s has no header; its columns are taken for %s%s.", table.source, layout, weights)
     return (1, 2) if numbered else (0, 1)
@@ -172,7 +315,7 @@ def _first_is_edge_id(table: InputTable) -> bool:
     second, third = (table.column(index).integer_ids() for index in (1, 2))
     if not table.column(1).is_number(0):
         return True
-    if second is not None and third is None and _is_numeric(table, 2):
+    if second is not None and third is None and is_numeric(table, 2):
         return False
     if second is None or third is None:
         raise table.refuse(
@@ -203,21 +346,6 @@ def _check_header(table: InputTable) -> None:
             )
 
 
-def _check_no_counts(table: InputTable) -> None:
-    """Many programs write the numbers of nodes and edges above an edge list."""
-    if table.row_count < 4 or table.column(1).value(0) != str(table.row_count - 1):
-        return
-    source, target = (table.column(index).integer_ids() for index in (0, 1))
-    if source is None or target is None:
-        return
-    if source[0] - max(source[1:].max(), target[1:].max()) in (0, 1):
-        raise table.error(
-            0,
-            f"{source[0]} and {target[0]} may be an edge, or the numbers of nodes and edges. "
-            "Put a # before counts, or else pass `source_column=1` and `target_column=2`.",
-        )
-
-
 def _check_first_row(table: InputTable, first: int) -> None:
     """A header with unknown names must not become an edge."""
     if table.row_count < 2:
@@ -233,114 +361,3 @@ def _check_first_row(table: InputTable, first: int) -> None:
             f"{shown(top[0])} and {shown(top[1])} may be a header or an edge. Give them as "
             "`source_column` and `target_column` if they are a header, or else 1 and 2.",
         )
-
-
-class Edges(NamedTuple):
-    """An edge table with its ends as nodes, and the column of each metric."""
-
-    table: InputTable
-    node_count: int
-    tail: Ints
-    head: Ints
-    metrics: dict[str, int]
-
-
-def to_network(edges: Edges, directed: bool | None, *, pgrouting: bool) -> Network:
-    """The arcs along the rows, then those against them.
-
-    `directed` overrules the columns `directed` and `oneway`. With `pgrouting`, a negative `cost`
-    or `reverse_cost` says that there is no arc that way.
-    """
-    table, node_count, tail, head, metrics = edges
-    weights = _weights(table, metrics)
-    against = dict(weights)
-    cost, reverse_cost = (table.find([name]) if pgrouting else None for name in _COSTS)
-    if cost is not None and reverse_cost is not None:
-        forward, backward = _weight(table, cost) >= 0, _weight(table, reverse_cost) >= 0
-        for name in weights:
-            reverse = table.find([f"reverse_{table.names[metrics[name]]}"])
-            against[name] = weights[name] if reverse is None else _weight(table, reverse)
-    else:
-        forward, backward = _ways(edges, directed)
-        if cost is not None and "cost" in weights:
-            forward, backward = forward & (weights["cost"] >= 0), backward & (weights["cost"] >= 0)
-    parsed = {name: _METRIC.fullmatch(name_key(table.names[metrics[name]])) for name in weights}
-    dropped = int(np.count_nonzero(~forward & ~backward))
-    network = Network(
-        node_count,
-        np.append(tail[forward], head[backward]),
-        np.append(head[forward], tail[backward]),
-        {name: np.append(weights[name][forward], against[name][backward]) for name in weights},
-        {name: found[2] for name, found in parsed.items() if found and found[2]},
-        notes={"rows dropped for negative cost both ways": dropped} if dropped else {},
-    )
-    same_weights = all(np.array_equal(weights[name], against[name]) for name in weights)
-    network.directed = not (same_weights and np.array_equal(forward, backward) and backward.any())
-    if directed is False and network.directed:
-        kept = dict(weights=network.weights, units=network.units, notes=network.notes)
-        return Network.from_edges(node_count, network.tail, network.head, **kept)
-    return network
-
-
-def _weights(table: InputTable, metrics: dict[str, int]) -> dict[str, Floats]:
-    """A column that is empty throughout, as GMNS files have many, is no metric."""
-    weights = {}
-    for name, index in metrics.items():
-        column = table.column(index)
-        try:
-            values = column.optional_numbers(f"'{name}'")
-        except InputError as error:
-            raise InputError(str(error).replace("Give a number.", _REMEDY)) from error
-        if not table.row_count or not np.isnan(values).all():
-            column.require(~np.isnan(values), f"'{name}' is {{}}. {_REMEDY}")
-            weights[name] = values
-        else:
-            log.info("%s: '%s' is empty, and is left out.", table.source, name)
-    return weights
-
-
-def _weight(table: InputTable, index: int) -> Floats:
-    return table.column(index).numbers(f"'{table.names[index]}'")
-
-
-def _ways(edges: Edges, directed: bool | None) -> tuple[Flags, Flags]:
-    table, sample = edges.table, np.arange(min(edges.table.row_count, 1000))
-    ways = np.full(table.row_count, BOTH if directed is False else FORWARD, np.int8)
-    if directed is None:
-        flag, oneway = table.find(["directed"]), table.find(["oneway"])
-        if flag is not None:
-            ways = _decoded(table.column(flag), _FLAGS | {"": FORWARD})
-        elif oneway is not None:
-            ways = _oneway(edges, table.column(oneway))
-        elif (kind := table.find(["type"])) is not None and _is_gephi(kinds := table.column(kind)):
-            ways = _decoded(kinds, _GEPHI_TYPES)
-        elif table.row_count and not has_reverse(edges.tail, edges.head, sample).any():
-            log.info("Each row is one arc. If a row is a two-way road, pass `directed=False`.")
-    return (ways & FORWARD) > 0, (ways & BACKWARD) > 0
-
-
-def _is_gephi(kinds: Column) -> bool:
-    """Elsewhere, a column named type holds the class of road."""
-    return len(kinds) > 0 and kinds.value(0).lower() in _GEPHI_TYPES
-
-
-def _oneway(edges: Edges, column: Column) -> Ints:
-    """OSMnx lists a two-way road once for each way, where other tables list it once."""
-    words = {word.lower() for word in column.codes()[1]}
-    ways = _decoded(column, GEOFABRIK_ONEWAY if {"b"} < words <= {*"bft"} else _ONEWAY)
-    two_way = np.flatnonzero((ways == BOTH) & (edges.tail != edges.head))
-    listed_twice = two_way[has_reverse(edges.tail, edges.head, two_way)]
-    if 2 * len(listed_twice) > len(two_way):
-        ways[listed_twice] = FORWARD
-        ways[(ways == BOTH) & (edges.tail == edges.head)] = FORWARD
-    return ways
-
-
-def _decoded(column: Column, meanings: dict[str, int]) -> Ints:
-    codes, words = column.codes()
-    ways = np.array([meanings.get(word.strip().lower(), 0) for word in words], np.int8)[codes]
-    problem = (
-        "the direction is {}. Give true or false, or pass `directed=True` or `directed=False`."
-    )
-    column.require(ways > 0, problem)
-    return ways

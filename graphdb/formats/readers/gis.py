@@ -3,10 +3,10 @@
 import gc
 import json
 import re
-import sqlite3
+import shutil
 import warnings
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -14,16 +14,17 @@ from typing import Any
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from shapely.errors import GEOSException, ShapelyError
+from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
 from ....algorithms.errors import InputError, import_extra
 from ...reporting import log
 from ..companions import shapefile_parts
-from ..compression import read_head
-from ..frames import parquet_query
+from ..compression import read_head, temporary_copy
+from ..frames import Query, open_parquet, parquet_note, parquet_table, row_locator
 from ..text import read_text
-from .layer import Crs, Layer, feature_error, parse_crs
+from .degrees import parse_crs
+from .layer import Layer, geojson_crs, geometries
 
 _SHAPEFILE_MARK = b"\0\0\x27\x0a"
 
@@ -31,57 +32,84 @@ _NEXT_TEXT = re.compile(r"[^\s\x1e]")
 _MALFORMED = (AttributeError, LookupError, TypeError, ValueError, OverflowError, ShapelyError)
 
 
-def read_layer(path: Path, kind: str, layer: str | None, encoding: str | None = None) -> Layer:
-    """Read any GIS file. Of several layers, the one whose `kind` is Line or Polygon is taken."""
+@contextmanager
+def open_layer(
+    path: Path,
+    kind: str,
+    layer: str | None,
+    encoding: str | None = None,
+    wanted: Callable[[str], Any] = lambda name: False,
+) -> Iterator[Layer]:
+    """Read any GIS file. Of several layers, the one whose `kind` is Line or Polygon is taken.
+
+    Attributes can be read as long as the block lasts. Those that are `wanted` may be read ahead.
+    """
     head = read_head(path, 16)
     if head.startswith(b"PAR1"):
-        return _read_geoparquet(path, layer)
-    if head.startswith((b"SQLite format 3", _SHAPEFILE_MARK)):
-        return _read_with_gdal(path, kind, layer, encoding)
-    return _read_geojson(path, layer, encoding)
+        with open_parquet(path) as query:
+            yield _read_geoparquet(path, query, layer)
+    elif head.startswith((b"SQLite format 3", _SHAPEFILE_MARK)):
+        with _plain_path(path) as source:
+            yield _read_with_gdal(path, source, kind, layer, encoding, wanted)
+    else:
+        yield _read_geojson(path, layer, encoding)
 
 
-def _from_wkb(path: Path, blobs: NDArray[Any]) -> NDArray[Any]:
-    """Geometries, with None for a line of one point, which GEOS does not take."""
-    with np.errstate(invalid="ignore"):
-        geometries = shapely.from_wkb(blobs, on_invalid="fix")
-    for feature in np.flatnonzero(shapely.is_missing(geometries)).tolist():
-        try:
-            shapely.from_wkb(blobs[feature])
-        except GEOSException as error:
-            if "point array must contain" not in str(error):
-                problem = f"the geometry cannot be read ({str(error).strip()})."
-                raise feature_error(path, feature, f"{problem} Correct or remove it.") from error
-    return geometries
+@contextmanager
+def _plain_path(path: Path) -> Iterator[Path]:
+    """pyogrio takes a path with ! or ; for an archive's or a URL's, so it gets another name."""
+    if not re.search("[!;]", str(path.absolute())):
+        yield path.absolute()
+        return
+    with temporary_copy(re.sub("[!;]", "_", path.name), str(path)) as copy:
+        for file in filter(Path.exists, (path, Path(f"{path}-wal"), *shapefile_parts(path))):
+            shutil.copyfile(file, copy.with_name(re.sub("[!;]", "_", file.name)))
+        yield copy
 
 
-def _read_with_gdal(path: Path, kind: str, layer: str | None, encoding: str | None) -> Layer:
+def _read_with_gdal(
+    path: Path,
+    source: Path,
+    kind: str,
+    layer: str | None,
+    encoding: str | None,
+    wanted: Callable[[str], Any],
+) -> Layer:
     pyogrio = import_extra("pyogrio", extra="gis")
     is_shapefile = read_head(path, 4) == _SHAPEFILE_MARK
-    parts = _whole_shapefile(path) if is_shapefile else {}
-    source = path.absolute()
+    if is_shapefile:
+        _check_shapefile(path)
     with _errors(path):
         name = _choose_layer(path, pyogrio.list_layers(source).tolist(), kind, layer)
         where = dict(layer=name, encoding=encoding if is_shapefile else None)
         info = pyogrio.read_info(source, **where)
-        blobs = pyogrio.raw.read(source, columns=[], **where)[2]
+        names = info["fields"].tolist()
+        # Each call goes over the whole file.
+        about, _, blobs, values = pyogrio.raw.read(
+            source, columns=[*filter(wanted, names)], **where
+        )
     if blobs is None:
         raise InputError.at(path, f"the layer '{name}' has no geometry. Name another with `layer`.")
+    read = dict(zip(about["fields"].tolist(), values, strict=True))
 
     def column(attribute: str) -> list[Any]:
-        with _errors(path):
-            values = pyogrio.raw.read(source, columns=[attribute], read_geometry=False, **where)[3]
-        if len(values[0]) != len(blobs):
-            problem = f"it has {len(blobs):,} geometries but attributes for {len(values[0]):,}."
+        if attribute not in read:
+            with _errors(path):
+                found = pyogrio.raw.read(source, columns=[attribute], read_geometry=False, **where)
+            read[attribute] = found[3][0]
+        if (count := len(read[attribute])) != len(blobs):
+            problem = f"it has {len(blobs):,} geometries but attributes for {count:,}."
             raise InputError.at(path, f"{problem} Check that its files are whole.")
-        return [None if value != value else value for value in values[0].tolist()]
+        return [None if value != value else value for value in _plain_values(read[attribute])]
 
+    shapes = geometries(blobs, row_locator(str(path), "feature"))
     crs = parse_crs(info["crs"])
-    if crs.name and crs.name.startswith("EPSG:"):
-        defined = _prj_crs(parts.get(".prj")) if is_shapefile else _geopackage_crs(path, name)
-        crs = defined._replace(name=crs.name) if defined.name else crs
-    names, count = info["fields"].tolist(), len(blobs)
-    return Layer(path, count, _from_wkb(path, blobs), np.arange(count), crs, names, column)
+    return Layer(path, len(blobs), shapes, np.arange(len(blobs)), crs, names, column)
+
+
+def _plain_values(values: NDArray[Any]) -> list[Any]:
+    """GDAL gives an attribute that holds lists as arrays."""
+    return [each.tolist() if isinstance(each, np.ndarray) else each for each in values.tolist()]
 
 
 def _choose_layer(path: Path, layers: list[list[Any]], kind: str, wanted: str | None) -> str:
@@ -97,8 +125,8 @@ def _choose_layer(path: Path, layers: list[list[Any]], kind: str, wanted: str | 
     raise InputError.at(path, f"{problem}. Choose with `layer` from: {listing}.")
 
 
-def _whole_shapefile(path: Path) -> dict[str, Path]:
-    """Its files by suffix. GDAL reads what a truncated one lacks as features without geometry."""
+def _check_shapefile(path: Path) -> None:
+    """GDAL reads what a truncated one lacks as features without geometry."""
     parts = {part.suffix.lower(): part for part in shapefile_parts(path)}
     if ".shx" not in parts:
         raise InputError.at(path, "a Shapefile needs the suffix .shp, and its .shx file beside it.")
@@ -117,23 +145,6 @@ def _whole_shapefile(path: Path) -> dict[str, Path]:
         if file.stat().st_size < size:
             problem = f"it has {file.stat().st_size:,} of the {size:,} bytes that its header gives."
             raise InputError.at(file, f"{problem} Download or copy it again.")
-    return parts
-
-
-def _prj_crs(path: Path | None) -> Crs:
-    return parse_crs(path and path.read_text("utf-8-sig", "replace"))
-
-
-def _geopackage_crs(path: Path, layer: str) -> Crs:
-    query = (
-        "select definition from gpkg_spatial_ref_sys join gpkg_geometry_columns using (srs_id) "
-        "where table_name = ? and definition like '%[%'"
-    )
-    address = f"{path.absolute().as_uri()}?immutable=1"
-    with suppress(sqlite3.Error), closing(sqlite3.connect(address, uri=True)) as connection:
-        for (definition,) in connection.execute(query, [layer]):
-            return parse_crs(definition)
-    return Crs()
 
 
 @contextmanager
@@ -150,33 +161,35 @@ def _errors(path: Path) -> Iterator[None]:
         raise InputError.at(path, f"{problem} Check that the file is whole.") from error
 
 
-def _read_geoparquet(path: Path, layer: str | None) -> Layer:
+def _read_geoparquet(path: Path, query: Query, layer: str | None) -> Layer:
     """`layer` names the geometry column; the default is the file's primary one."""
-    types = {row[0]: row[1] for row in _rows(path, "describe from read_parquet(?)")}
-    primary, described = _geometry_columns(path, types)
+    table = parquet_table(path, query)
+    types = table.facts["types"]
+    primary, described = _geometry_columns(path, query, types)
     chosen = layer or primary
     if chosen not in described or chosen not in types:
         known = ", ".join(f"'{name}'" for name in described) or "none"
         raise InputError.at(path, f"there is no geometry column '{chosen}'. It has {known}.")
 
-    def column(name: str, form: str = "{}") -> list[Any]:
-        selected = form.format(f"#{list(types).index(name) + 1}")
-        return [row[0] for row in _rows(path, f"select {selected} from read_parquet(?)")]
+    def column(name: str) -> list[Any]:
+        return table.column(table.names.index(name)).objects().tolist()
 
     encoding = str(described[chosen].get("encoding", "WKB")).upper()
     if encoding == "WKB" or types[chosen].startswith("GEOMETRY"):
-        blobs = column(chosen, "{}" if types[chosen] == "BLOB" else "st_aswkb({})")
-        geometries = _from_wkb(path, np.array(blobs, object))
+        blobs = table.column(table.names.index(chosen)).objects()
+        shapes = geometries(blobs, row_locator(str(path), "feature"))
     else:
-        geometries = _from_geoarrow(path, encoding, column(chosen, "to_json({})"))
+        shapes = _from_geoarrow(path, encoding, column(chosen))
     crs = parse_crs(described[chosen].get("crs", "OGC:CRS84"))
     names = [name for name in types if name not in described]
-    return Layer(path, len(geometries), geometries, np.arange(len(geometries)), crs, names, column)
+    return Layer(path, len(shapes), shapes, np.arange(len(shapes)), crs, names, column)
 
 
-def _geometry_columns(path: Path, types: dict[str, str]) -> tuple[str, dict[str, dict[str, Any]]]:
+def _geometry_columns(
+    path: Path, query: Query, types: dict[str, str]
+) -> tuple[str, dict[str, dict[str, Any]]]:
     """The primary column, and what the `geo` metadata or else the type says of each."""
-    for (text,) in _rows(path, "select value from parquet_kv_metadata(?) where key = 'geo'"):
+    if text := parquet_note(query, "geo"):
         try:
             geo = json.loads(text)
             return geo["primary_column"], {name: dict(c) for name, c in geo["columns"].items()}
@@ -207,11 +220,6 @@ def _from_geoarrow(path: Path, encoding: str, texts: list[str | None]) -> NDArra
         raise InputError.at(path, f"{problem} Save it with the WKB encoding.") from error
 
 
-def _rows(path: Path, query: str) -> list[tuple[Any, ...]]:
-    with parquet_query(path, query, "GeoParquet") as result:
-        return result.fetchall()
-
-
 def _read_geojson(path: Path, layer: str | None, encoding: str | None) -> Layer:
     with _no_collection():
         documents = list(_documents(path, read_text(path, encoding).string()))
@@ -229,7 +237,9 @@ def _read_geojson(path: Path, layer: str | None, encoding: str | None) -> Layer:
     def column(name: str) -> list[Any]:
         return [each.get(name) for each in properties]
 
-    return Layer(path, len(features), parts, feature, _crs(members, parts), names, column, members)
+    return Layer(
+        path, len(features), parts, feature, geojson_crs(members, parts), names, column, members
+    )
 
 
 @contextmanager
@@ -312,17 +322,5 @@ def _first_fault(path: Path, features: list[Any]) -> InputError:
             dict(feature.get("properties") or {})
         except _MALFORMED:
             problem = "this is not a valid GeoJSON feature. Correct or remove it."
-            return feature_error(path, index, problem)
+            return row_locator(str(path), "feature")(index, problem)
     return InputError.at(path, "its geometries are not valid GeoJSON. Save the file again.")
-
-
-def _crs(members: dict[str, Any], parts: NDArray[Any]) -> Crs:
-    """Longitude and latitude, unless the `crs` member of 2008 or the positions say otherwise."""
-    crs = members.get("crs")
-    if isinstance(crs, dict) and isinstance(properties := crs.get("properties"), dict):
-        code = properties.get("code")
-        return parse_crs(properties.get("name") or (code and f"EPSG:{code}"))
-    if isinstance(crs, str):
-        return parse_crs(crs)
-    bounds = np.nan_to_num(shapely.bounds(parts))
-    return Crs() if np.any(abs(bounds) > (360, 90, 360, 90)) else parse_crs("CRS84")

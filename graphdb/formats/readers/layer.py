@@ -1,98 +1,23 @@
 """A layer of a GIS file: geometries, their attributes and their reference system."""
 
-import json
-import re
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from shapely.errors import GEOSException
 
 from ....algorithms.arrays import Ints
 from ....algorithms.errors import InputError
-from ..columns import name_key
-from .degrees import system_has_degrees
-
-_EPSG_NAME = re.compile(r"(?i)(?:\S*[:/])?epsg[:/]+(?:[\d.]+[:/])?(\d+)")
-_WKT_ID = re.compile(r'(?:AUTHORITY|ID)\["EPSG", ?"?(\d+)"?\]\s*\]\s*$')
-_WKT_UNIT = re.compile(r'UNIT\["([^"]+)"')
-_UNITS = {"metre": "m", "meter": "m", "m": "m", "kilometre": "km", "kilometer": "km", "foot": "ft"}
-_UTM = re.compile(r"EPSG:(32[67]([0-5]\d|60)|258[23]\d|269([01]\d|2[0-3]))")
-_PROJECTED_CODES = re.compile(r"EPSG:(?!38(19|2[134]|8[89])$|3906$|200[34]\d$)[23]\d{3,4}")
-_WEB_MERCATOR = re.compile(r"(?i)^EPSG:(3857|3785|900913)$|(pseudo|web).mercator")
+from ..columns import InputTable, Locate, name_key
+from ..frames import Values, row_locator
+from .degrees import Crs, parse_crs
 
 _FIRST_MULTI_TYPE = shapely.GeometryType.MULTIPOINT
-
-
-class Crs(NamedTuple):
-    """`name` is `EPSG:code` where there is one, else the whole definition. None is unknown."""
-
-    name: str | None = None
-    geographic: bool | None = None
-    unit: str | None = None
-
-    @property
-    def is_web_mercator(self) -> bool:
-        return bool(_WEB_MERCATOR.search(self.name or ""))
-
-
-WGS84 = Crs("EPSG:4326", True, "m")
-
-
-def parse_crs(definition: Any) -> Crs:
-    """Read a name such as `EPSG:25832` or its URN, a WKT text, or PROJJSON."""
-    if isinstance(definition, dict):
-        return _from_projjson(definition)
-    text = str(definition or "").strip()
-    if not text or re.match(r'\w+\["undefined', text, re.IGNORECASE):
-        return Crs()
-    if text.upper().endswith("CRS84"):
-        return WGS84
-    if re.match(r"[A-Z_]+\[", text):
-        return _from_wkt(text)
-    if text.startswith("{"):
-        try:
-            return _from_projjson(json.loads(text))
-        except ValueError:
-            return Crs(text)
-    code = _EPSG_NAME.fullmatch(text)
-    name = f"EPSG:{code[1]}" if code else text
-    geographic = False if _PROJECTED_CODES.fullmatch(name) else system_has_degrees(name)
-    return Crs(name, geographic, "m" if _UTM.fullmatch(name) else None)
-
-
-def _from_wkt(text: str) -> Crs:
-    code = _WKT_ID.search(text)
-    flat = re.split(r"VERT_?C|GEOID", text)[0]
-    units = _WKT_UNIT.findall(flat) or [""]
-    planar = re.search(r"PROJ(ECTED)?CR?S\[|LOCAL_CS\[|ENGCRS\[", flat)
-    geographic = not planar and "grad" not in units[-1].lower()
-    return Crs(f"EPSG:{code[1]}" if code else text, geographic, _unit(units[-1]))
-
-
-def _from_projjson(crs: dict[str, Any]) -> Crs:
-    inner = crs.get("source_crs") or next(iter(crs.get("components") or []), None)
-    if isinstance(inner, dict):
-        return _from_projjson(inner)
-    identity = crs.get("id") or {}
-    name = f"{identity.get('authority')}:{identity.get('code')}" if identity else json.dumps(crs)
-    axes = (crs.get("coordinate_system") or {}).get("axis") or [{}]
-    unit = axes[0].get("unit")
-    unit = str(unit.get("name") if isinstance(unit, dict) else unit).lower()
-    if name.endswith("CRS84"):
-        return WGS84
-    if "type" not in crs:
-        return parse_crs(name) if identity else Crs()
-    geographic = crs["type"] in ("GeographicCRS", "GeodeticCRS") and unit != "grad"
-    return Crs(name, geographic, _unit(unit))
-
-
-def _unit(name: str) -> str | None:
-    name = name.lower()
-    return "US ft" if "foot" in name and "us" in name else _UNITS.get(name)
 
 
 @dataclass
@@ -112,15 +37,20 @@ class Layer:
     feature: Ints
     crs: Crs
     names: list[str]
-    column: Callable[[str], list[Any]]
+    column: Callable[[str], Any]
     members: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        while np.any(shapely.get_type_id(self.parts) >= _FIRST_MULTI_TYPE):
-            self.parts, whole = shapely.get_parts(self.parts, return_index=True)
-            self.feature = self.feature[whole]
-        present = ~(shapely.is_missing(self.parts) | shapely.is_empty(self.parts))
-        self.parts, self.feature = self.parts[present], self.feature[present]
+        self.parts, self.feature = single_parts(self.parts, self.feature)
+
+    def table(self, decimal: str | None = None) -> InputTable:
+        """The attributes, with a row for each feature."""
+
+        @functools.cache
+        def column(index: int) -> Values:
+            return Values(self.column(self.names[index]), self.error, decimal or ".")
+
+        return InputTable(str(self.path), self.names, self.feature_count, column, self.error)
 
     def find(self, *wanted: str) -> str | None:
         """The first of these attributes that the layer has, in any spelling."""
@@ -136,8 +66,50 @@ class Layer:
         return found
 
     def error(self, feature: int, problem: str) -> InputError:
-        return feature_error(self.path, feature, problem)
+        return row_locator(str(self.path), "feature")(feature, problem)
 
 
-def feature_error(path: Path, feature: int, problem: str) -> InputError:
-    return InputError(f"{path}, feature {feature + 1}: {problem}")
+def single_parts(parts: NDArray[Any], feature: Ints) -> tuple[NDArray[Any], Ints]:
+    """Geometries split into points, lines and polygons, and the feature that each is from."""
+    while np.any(shapely.get_type_id(parts) >= _FIRST_MULTI_TYPE):
+        parts, whole = shapely.get_parts(parts, return_index=True)
+        feature = feature[whole]
+    present = ~(shapely.is_missing(parts) | shapely.is_empty(parts))
+    return parts[present], feature[present]
+
+
+def geometries(values: NDArray[Any], error: Locate) -> NDArray[Any]:
+    """From WKT, WKB, hexadecimal WKB or geometries. GEOS takes no line of one point: it is None."""
+    first = next((value for value in values if value), None)
+    if first is None or isinstance(first, shapely.Geometry):
+        return np.where(shapely.is_geometry(values), values, np.array(None))
+    parse: Any = shapely.from_wkb
+    if isinstance(first, str):
+        is_wkt = not first.removeprefix("\\x").isalnum()
+        parse = shapely.from_wkt if is_wkt else parse
+        # PostGIS puts SRID=4326; before WKT, and \x before bytes.
+        plain = [str(text or "").rpartition(";")[2].removeprefix("\\x") or None for text in values]
+    else:
+        plain = [bytes(blob) if isinstance(blob, bytes | bytearray) else None for blob in values]
+    with np.errstate(invalid="ignore"):
+        parsed = parse(np.array(plain, object), on_invalid="fix")
+    for row in np.flatnonzero(shapely.is_missing(parsed)).tolist():
+        try:
+            parse(plain[row])
+        except GEOSException as fault:
+            if "point array must contain" not in str(fault):
+                problem = f"the geometry cannot be read ({str(fault).strip()})."
+                raise error(row, f"{problem} Correct or remove it.") from fault
+    return parsed
+
+
+def geojson_crs(members: dict[str, Any], parts: NDArray[Any]) -> Crs:
+    """Longitude and latitude, unless the `crs` member of 2008 or the positions say otherwise."""
+    crs = members.get("crs")
+    if isinstance(crs, dict) and isinstance(properties := crs.get("properties"), dict):
+        code = properties.get("code")
+        return parse_crs(properties.get("name") or (code and f"EPSG:{code}"))
+    if isinstance(crs, str):
+        return parse_crs(crs)
+    bounds = np.nan_to_num(shapely.bounds(parts))
+    return Crs() if np.any(abs(bounds) > (360, 90, 360, 90)) else parse_crs("CRS84")

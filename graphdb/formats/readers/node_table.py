@@ -4,7 +4,6 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,19 +12,28 @@ from numpy.typing import NDArray
 
 from ....algorithms.arrays import Floats, Ints
 from ...reporting import log
-from ..columns import MISSING_WORDS, SPREADSHEET_ERROR, Column, InputTable, name_key
+from ..columns import MISSING_WORDS, SPREADSHEET_ERROR, Column, InputTable
 from ..compression import read_head, unpacked
 from ..delimited import read_table
 from ..options import ReadOptions
 from ..text import shown
 
 ID_NAMES = ("node_id", "id", "osmid", "node", "source_id", "vertex_id", "vertex", "nid", "gid")
-_DEGREE_NAMES = (("longitude", "lon", "lng", "long"), ("latitude", "lat"))
-_PLAIN_NAMES = (("x", "x_coord", "xcoordinate"), ("y", "y_coord", "ycoordinate"))
-_METRE_NAMES = (("easting",), ("northing",))
-_POINT_NAMES = ("geometry", "geom", "the_geom", "wkt")
-_IS_DEGREES = dict.fromkeys(_DEGREE_NAMES[0], True) | dict.fromkeys(_METRE_NAMES[0], False)
-NODE_NAMES = tuple(chain(ID_NAMES, *_DEGREE_NAMES, *_PLAIN_NAMES, *_METRE_NAMES, _POINT_NAMES))
+GEOMETRY_NAMES = (
+    *("geometry", "geom", "the_geom", "wkt", "wkb", "wkt_geom", "wkb_geometry", "geom_way"),
+    *("geometry_wkt", "geom_wkt", "linestring"),
+)
+NODE_NAMES = (
+    *(*ID_NAMES, *GEOMETRY_NAMES, "longitude", "lon", "lng", "long", "latitude", "lat", "x", "y"),
+    *("x_coord", "y_coord", "xcoordinate", "ycoordinate", "easting", "northing"),
+)
+# The names of the two axes, and whether they say that these are degrees.
+_AXES = (
+    ("x", "y", None),
+    ("longitude|lon|lng|long", "latitude|lat", True),
+    ("easting|east", "northing|north", False),
+)
+_PADDING = "(?:node|point|coordinates?|coords?|co|position|pos|utm|geo|gps|wgs84|degrees|deg|dd|m)*"
 
 _ROUNDED = re.compile(r"^-?\d[.,]\d+[eE]\+\d+$", re.MULTILINE)
 _SPOILT = re.compile(f"^(?:{SPREADSHEET_ERROR.pattern})$", re.MULTILINE)
@@ -43,18 +51,21 @@ class NodeColumns(NamedTuple):
 
 
 @contextmanager
-def open_table(path: Path, known: Iterable[str], options: ReadOptions) -> Iterator[InputTable]:
+def open_table(
+    path: Path, known: Iterable[str], options: ReadOptions, *, of_edges: bool = False
+) -> Iterator[InputTable]:
     """A table of text or Parquet."""
     if read_head(path, 4) == b"PAR1":
-        from ..frames import parquet_table
+        from ..frames import open_parquet, parquet_table
 
-        with unpacked(path) as plain:
-            yield parquet_table(plain, options.decimal)
+        with unpacked(path) as plain, open_parquet(plain) as query:
+            yield parquet_table(plain, query, options.decimal)
         return
     chosen = [options.source_column, options.target_column, *(options.weight_columns or ())]
-    chosen += [options.id_column, options.x_column, options.y_column]
+    chosen += [options.id_column, options.x_column, options.y_column, options.direction_column]
     names = [*known, *(str(name) for name in chosen if name and not str(name).isdecimal())]
-    yield read_table(path, names, encoding=options.encoding, decimal=options.decimal)
+    text = dict(encoding=options.encoding, decimal=options.decimal)
+    yield read_table(path, names, **text, comments=True, of_edges=of_edges)
 
 
 def node_columns(table: InputTable, options: ReadOptions, *, has_ids: bool = True) -> NodeColumns:
@@ -74,7 +85,28 @@ def node_columns(table: InputTable, options: ReadOptions, *, has_ids: bool = Tru
         raise table.refuse("name both coordinates, with `x_column` and `y_column`.")
     if not table.has_header and not any(chosen) and id is not None and x is not None:
         log.info("%s has no header; its columns are taken for id, x and y.", table.source)
-    return NodeColumns(id, x, y, None if x is None else _IS_DEGREES.get(name_key(table.names[x])))
+    kinds = (kind for names, _, kind in _AXES if x is not None and x in _axis(table, names, ""))
+    return NodeColumns(id, x, y, next(kinds, None))
+
+
+def axis_columns(table: InputTable, end: str = "") -> tuple[int, int, bool | None] | None:
+    """The columns of x and y, and whether their names mean degrees.
+
+    In a table of edges, the names begin or finish with a word for the `end`.
+    """
+    for x_names, y_names, geographic in _AXES:
+        x, y = _axis(table, x_names, end), _axis(table, y_names, end)
+        if x and y:
+            # Of x and x_utm, the plain one is meant.
+            x, y = (table.names[min(own, key=lambda i: len(table.keys[i]))] for own in (x, y))
+            return table.named(x), table.named(y), geographic
+    return None
+
+
+def _axis(table: InputTable, names: str, end: str) -> list[int]:
+    axis = f"{_PADDING}(?:{names}){_PADDING}"
+    pattern = re.compile(rf"(?:{_PADDING}{end}{axis}|{axis}{end})(?:[(\[].*[)\]])?")
+    return [index for index, key in enumerate(table.keys) if pattern.fullmatch(key)]
 
 
 def node_positions(table: InputTable, columns: NodeColumns) -> tuple[Floats, Floats]:
@@ -90,20 +122,17 @@ def _by_name(table: InputTable) -> tuple[int | None, int | None, int | None]:
     id = table.find(ID_NAMES)
     if id is None and table.names[:1] in ([""], ["Unnamed: 0"], ["index"]):
         id = 0  # The index of a DataFrame.
-    for names in (_PLAIN_NAMES, _DEGREE_NAMES, _METRE_NAMES):
-        x, y = map(table.find, names)
-        if x is not None and y is not None:
-            return id, x, y
-    return id, table.find(_POINT_NAMES), None
+    x, y, _ = axis_columns(table) or (table.find(GEOMETRY_NAMES), None, None)
+    return id, x, y
 
 
 def _points(table: InputTable, index: int) -> tuple[Floats, Floats]:
     import shapely
 
+    from .layer import geometries
+
     column = table.column(index)
-    labels = column.labels()
-    is_text = not len(labels) or "(" in labels[0]
-    points = (shapely.from_wkt if is_text else shapely.from_wkb)(labels, on_invalid="ignore")
+    points = geometries(column.objects(), column.error)
     good = (shapely.get_type_id(points) == 0) & ~shapely.is_empty(points)
     problem = "the geometry is {}. Give a point, or pass `no_coordinates=True`."
     column.require(good, problem)

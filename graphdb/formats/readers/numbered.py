@@ -17,7 +17,7 @@ from ....algorithms.errors import InputError
 from ....algorithms.graph import MAX_ARCS, MAX_NODES, pair_keys
 from ...network import Network
 from ...reporting import log
-from ..cells import Cells, TextRows, every
+from ..cells import Cells, TextRows
 from ..companions import dimacs_metric, dimacs_parts
 from ..edges import is_mirrored
 from ..options import ReadOptions
@@ -26,7 +26,7 @@ from ..text import read_opening, read_text, shown
 from .comments import declarations, declared_metric
 
 # Nodes without arcs take no room in a file, so a small file could ask for any amount of memory.
-_UNUSED_NODE_LIMIT = 20_000_000
+MOST_UNUSED_NODES = 20_000_000
 _OPENING_SIZES = (1 << 16, 1 << 24)
 _TITLE = re.compile(r"(?!p\s|[aev]\s+\d|\d+\s+\d).*[^\W\d_]{2}", re.IGNORECASE)
 _MOST_TITLES = 10
@@ -37,7 +37,8 @@ _METIS_COMMENTS = b"%#"
 _METIS_HEADER = r"(\d+) (\d+)(?: ([01]{1,3})(?: (\d{1,4}))?)?"
 
 MATRIX_MARKET_BANNER = re.compile(FORMATS["matrix-market"].opening or "")
-_VALUES_PER_ENTRY = {"pattern": 0, "integer": 1, "real": 1, "double": 1, "complex": 2}
+_VALUES_PER_ENTRY = {"pattern": 0, "complex": 2}
+_VALUES_PER_ENTRY |= dict.fromkeys(("integer", "unsigned-integer", "real", "double"), 1)
 _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
 
 
@@ -87,10 +88,10 @@ class Header:
             if count > limit:
                 problem = f"the header claims {count:,} {items}; the limit is {limit:,}."
                 raise self.error(f"{problem} Correct the header.")
-        if node_count - 2 * arc_count > _UNUSED_NODE_LIMIT:
+        if node_count - 2 * arc_count > MOST_UNUSED_NODES:
             raise self.error(
                 f"the header claims {node_count:,} nodes for {arc_count:,} edges; at most "
-                f"{_UNUSED_NODE_LIMIT:,} nodes may be without an edge. Correct the header."
+                f"{MOST_UNUSED_NODES:,} nodes may be without an edge. Correct the header."
             )
 
     def check_count(self, claimed: int, found: int, items: str) -> None:
@@ -178,20 +179,22 @@ def read_metis(path: Path, options: ReadOptions) -> Network:
     nodes = _node_rows(header.rows(), node_count, may_be_empty=lead == 0)
     header.check_count(node_count, len(nodes), "lines of nodes")
     step = 1 + has_weights
-    if fmt in (100, 101) and nodes.width.sum() == 2 * step * edge_count:
-        lead = has_sizes = 0  # DIMACS 10 marks a graph with loops or parallel edges by fmt 100.
+    # DIMACS 10 marks loops or parallel edges by fmt 100, and then counts the neighbours listed.
+    counts_ends = fmt in (100, 101) and nodes.width.sum() == step * edge_count
+    if counts_ends or (fmt in (100, 101) and nodes.width.sum() == 2 * step * edge_count):
+        lead = has_sizes = 0
     listed = nodes.width - lead
     own = f"{lead} values of the node, then " if lead else ""
     rest = "pairs of neighbour and weight" if has_weights else "neighbours"
     nodes.require((listed >= 0) & (listed % step == 0), f"{own}{rest}, as fmt says")
     tail = np.repeat(np.arange(node_count, dtype=np.int32), listed // step)
     cells = nodes.cells(lead)
-    head = nodes_from_one(every(cells, slice(0, None, 2)) if has_weights else cells, node_count)
-    weight = every(cells, slice(1, None, 2)).numbers("the weight") if has_weights else None
+    head = nodes_from_one(cells.take(slice(0, None, 2)) if has_weights else cells, node_count)
+    weight = cells.take(slice(1, None, 2)).numbers("the weight") if has_weights else None
     del cells
     loops = int(np.count_nonzero(tail == head))
     _check_symmetry(nodes, tail, head)
-    if 2 * edge_count not in (len(tail), len(tail) + loops):
+    if not counts_ends and 2 * edge_count not in (len(tail), len(tail) + loops):
         header.check_count(edge_count, (len(tail) + loops) // 2, "edges")
     node_weight = nodes.column(has_sizes).numbers("the node weight") if has_node_weights else None
     unused = node_count * (lead - has_node_weights)
@@ -268,18 +271,22 @@ def read_matrix_market(path: Path, options: ReadOptions) -> Network:
     return _network(node_count, tail, head, symmetry == "general", weights=weights, notes=notes)
 
 
-def read_dense_matrix(path: Path, options: ReadOptions) -> tuple[Floats, Floats]:
-    """The first two columns of a dense matrix, which is stored column after column."""
-    _banner(path, options, "array")
+def read_dense_matrix(path: Path, options: ReadOptions) -> Floats:
+    """It is stored column after column; of a symmetric one, only the lower triangle."""
+    _, symmetry = _banner(path, options, "array")
     header = Header(path, options, b"%")
     count, columns = header.counts(r"(\d+) (\d+)", "ROWS COLUMNS")
     if columns < 2:
-        raise header.error("a matrix of coordinates needs two columns, for x and y.")
+        raise header.error("the matrix needs two columns for x and y, or one for each node.")
     entries = header.rows().without_comments(b"%")
     entries.require(entries.width == 1, "one value")
-    header.check_count(count * columns, len(entries), "values")
-    values = entries[: 2 * count].column(0).coordinates()
-    return values[:count], values[count:]
+    if symmetry == "general":
+        header.check_count(count * columns, len(entries), "values")
+        return entries.column(0).numbers("the value").reshape(columns, count).T
+    header.check_count(count * (count + 1) // 2, len(entries), "values")
+    matrix, (column, row) = np.empty((count, count)), np.triu_indices(count)
+    matrix[row, column] = matrix[column, row] = entries.column(0).numbers("the value")
+    return matrix
 
 
 def _banner(path: Path, options: ReadOptions, layout: str) -> tuple[str, str]:

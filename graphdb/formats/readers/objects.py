@@ -10,13 +10,13 @@ import pandas as pd
 from ....algorithms.errors import InputError
 from ...network import Network
 from ..columns import Column, InputTable
-from ..frames import frame_table, row_locator, series_column
+from ..frames import Values, frame_table, row_locator
 from ..options import ReadOptions
 from .degrees import first_given
 from .node_table import ID_NAMES
 from .tables import from_attributes, from_tables
 
-_FILE_OPTIONS = ("format", "coordinates", "profile", "keep_shape_points", "layer", "encoding")
+_FILE_OPTIONS = ("format", "coordinates", "layer", "encoding")
 
 
 def from_object(graph: Any, nodes: Any, options: ReadOptions) -> Network:
@@ -43,15 +43,20 @@ def from_object(graph: Any, nodes: Any, options: ReadOptions) -> Network:
 
 def _from_frames(edges: pd.DataFrame, nodes: Any, options: ReadOptions) -> Network:
     edge_table = frame_table(edges, "The edges", options.decimal)
+    facts = {"crs": _crs(edges)}
     if nodes is None:
-        return from_tables(edge_table, None, options, {})
+        return from_tables(edge_table, None, options, facts)
     if not isinstance(nodes, pd.DataFrame):
         raise InputError(f"`nodes` must be a DataFrame, not a {type(nodes).__name__}.")
     node_table = frame_table(nodes, "The nodes", options.decimal)
     if node_table.has_header and node_table.find(ID_NAMES) is None and not options.id_column:
         node_table = frame_table(nodes.rename_axis("id"), "The nodes", options.decimal)
-    crs = None if "crs" in nodes.columns else getattr(nodes, "crs", None)
-    return from_tables(edge_table, node_table, options, {"crs": crs})
+    return from_tables(edge_table, node_table, options, {"crs": _crs(nodes) or facts["crs"]})
+
+
+def _crs(frame: pd.DataFrame) -> Any:
+    """That of a GeoDataFrame."""
+    return None if "crs" in frame.columns else getattr(frame, "crs", None)
 
 
 def _from_igraph(graph: Any, options: ReadOptions) -> Network:
@@ -87,7 +92,7 @@ def _table(item: str, own: list[Any], names: list[Any], values: Callable[[Any], 
 
     def column(index: int) -> Column:
         chosen = own[index] if index < len(own) else values(names[index - len(own)])
-        return series_column(pd.Series(chosen), error, ".")
+        return Values(chosen, error, ".")
 
     titles = [f"\1{index}" for index in range(len(own))] + [str(name) for name in names]
     return InputTable("The graph", titles, len(own[0]), column, error)

@@ -1,4 +1,4 @@
-"""OpenStreetMap files, as PBF or XML."""
+"""OpenStreetMap files, as PBF, XML or Overpass's JSON."""
 
 import tempfile
 from collections import Counter
@@ -11,17 +11,14 @@ from ....algorithms.errors import InputError
 from ...files import scratch_folder
 from ...network import Network
 from ...reporting import log
+from ..columns import InputTable
+from ..frames import Values
 from ..options import ReadOptions
-from .osm_scan import SCALE, UNKNOWN, Scan, Ways
-from .osm_tags import Road, classify
-from .segments import (
-    FORWARD,
-    Segments,
-    chosen_metrics,
-    plain_length,
-    segment_lengths,
-    segment_network,
-)
+from .degrees import ground
+from .osm_scan import SCALE, UNKNOWN, Scan, Ways, several_versions
+from .osm_tags import Road, stops_cars
+from .rules import judged, matching, named_in
+from .segments import FORWARD, add_nodes, chosen_metrics, drop_unused_nodes, with_arcs
 
 ATTRIBUTION = "© OpenStreetMap contributors, ODbL 1.0 (openstreetmap.org/copyright)"
 
@@ -36,15 +33,14 @@ def read(path: Path, options: ReadOptions) -> Network:
     notes: Counter[str] = Counter()
     with scratch_folder(Path(tempfile.gettempdir())) as folder:
         scan = Scan(path, folder, options.encoding)
-        ways = scan.ways()
-        roads = [classify(tags, options.profile) for tags in ways.tag_sets]
-        chosen = _choose_ways(ways, roads, notes)
+        ways = scan.ways(named_in(options.where))
+        chosen, roads = _choose_ways(path, ways, options, notes)
         if not chosen.any():
-            raise _no_roads(path, ways, options.profile)
+            raise _no_roads(path, ways, options)
         ids, node = _number_nodes(ways.refs[np.repeat(chosen, ways.size)])
         size, tag_set = ways.size[chosen], ways.tag_set[chosen]
         del ways
-        x, y = scan.positions(ids)
+        x, y, barriers = scan.nodes(ids, with_barriers=options.profile == "car")
 
     u, v, road = _segments(node, size, tag_set, x != UNKNOWN, notes)
     del node
@@ -55,44 +51,79 @@ def read(path: Path, options: ReadOptions) -> Network:
         count = f"{notes[_MISSING]:,}"
         log.warning("%s: ways name %s nodes that it lacks, and are split there.", path.name, count)
 
-    used = np.zeros(len(ids), np.bool_)
-    used[u] = used[v] = True
-    number = np.cumsum(used, dtype=np.int32) - 1
-    u, v, ids, x, y = number[u], number[v], ids[used], x[used] / SCALE, y[used] / SCALE
-    direction = np.array([each.direction for each in roads], np.int8)[road]
+    links = Network(len(ids), u, v, units={"length": "m", "travel_time": "s"}, crs="EPSG:4326")
+    links.source_id, links.x, links.y, links.geographic = ids, x / SCALE, y / SCALE, True
+    links.coordinate_scale, links.attribution = float(SCALE), ATTRIBUTION
+    del u, v, x, y
+    blocking = [node for node, tags in barriers.items() if stops_cars(tags)]
+    notes["barriers at which roads are cut"] = _cut_at(links, blocking)
+    drop_unused_nodes(links)
+    length = ground(links).lengths(links.tail, links.head)
 
-    def travel_time(length: Floats, way: int) -> Floats:
+    def travel_time(way: int) -> Floats:
         speeds = [each.forward_speed if way == FORWARD else each.backward_speed for each in roads]
         return length * (3.6 / np.array(speeds))[road]
 
-    segments = Segments(u, v, None if options.directed is False else direction, x, y, ids)
-    return segment_network(
-        segments,
-        segment_lengths(segments, geographic=True),
-        chosen_metrics(path, {"length": plain_length, "travel_time": travel_time}, options),
-        options,
-        units={"length": "m", "travel_time": "s"},
-        notes=notes,
-        geographic=True,
-        coordinate_scale=float(SCALE),
-        crs="EPSG:4326",
-        attribution=ATTRIBUTION,
+    direction = np.array([each.direction for each in roads], np.int8)[road]
+    return with_arcs(
+        links,
+        None if options.directed is False else direction,
+        chosen_metrics(path, {"length": lambda way: length, "travel_time": travel_time}, options),
+        notes,
+        contract=not options.keep_shape_points,
     )
 
 
-def _choose_ways(ways: Ways, roads: list[Road], notes: Counter[str]) -> Flags:
-    """Which ways are roads. Of a way that the file repeats, the last copy counts."""
+def _choose_ways(
+    path: Path, ways: Ways, options: ReadOptions, notes: Counter[str]
+) -> tuple[Flags, list[Road]]:
+    """Which ways are roads, and what each set of tags says. Of a way's copies, the last counts."""
+    _, last, same = np.unique(ways.id[::-1], return_index=True, return_inverse=True)
+    version = ways.version[::-1]
+    if np.any(differs := (version != version[last][same]) & (version * version[last][same] > 0)):
+        raise several_versions(path, f"way {ways.id[::-1][differs.argmax()]}")
+    tagged = np.array(["highway" in tags for tags in ways.tag_sets], np.bool_)[ways.tag_set]
     chosen = np.zeros(len(ways.id), np.bool_)
-    chosen[len(chosen) - 1 - np.unique(ways.id[::-1], return_index=True)[1]] = True
-    notes["ways dropped: repeated in the file"] = int(np.sum(~chosen))
+    chosen[tagged.nonzero()[0][::-1][np.unique(ways.id[tagged][::-1], return_index=True)[1]]] = True
+    notes["ways dropped: repeated in the file"] = int(np.sum(tagged & ~chosen))
     notes["ways dropped: marked as deleted"] = int(np.sum(chosen & ways.deleted))
     chosen &= ~ways.deleted
-    counts = np.bincount(ways.tag_set[chosen], minlength=len(roads))
-    for road, count in zip(roads, counts.tolist(), strict=True):
-        notes.update(dict.fromkeys(road.remarks, count))
-    chosen &= np.array([road.direction > 0 for road in roads], np.bool_)[ways.tag_set]
+    counts = np.bincount(ways.tag_set[chosen], minlength=len(ways.tag_sets))
+    wanted = matching(_tag_table(path, ways), options.where, set(), notes, "ways", counts)
+    roads = judged(ways.tag_sets, counts * wanted, options.profile, notes, "ways", path)
+    chosen &= (wanted & np.array([road.direction > 0 for road in roads], np.bool_))[ways.tag_set]
     notes["ways dropped: fewer than two nodes"] = int(np.sum(chosen & (ways.size < 2)))
-    return chosen & (ways.size >= 2)
+    return chosen & (ways.size >= 2), roads
+
+
+def _tag_table(path: Path, ways: Ways) -> InputTable:
+    """A row for each set of tags, and a column for each key that was read."""
+    keys = list(dict.fromkeys(key for tags in ways.tag_sets for key in tags))
+
+    def error(row: int, problem: str) -> InputError:
+        return InputError.at(path, problem)
+
+    def column(index: int) -> Values:
+        return Values([tags.get(keys[index]) for tags in ways.tag_sets], error, ".")
+
+    return InputTable(str(path), keys, len(ways.tag_sets), column, error)
+
+
+def _cut_at(links: Network, barriers: list[int]) -> int:
+    """Give each link at these nodes, but the first, an end of its own. Returns the nodes cut."""
+    assert links.x is not None and links.y is not None
+    is_barrier = np.zeros(links.node_count, np.bool_)
+    is_barrier[barriers] = True
+    at = [np.flatnonzero(is_barrier[ends]) for ends in (links.tail, links.head)]
+    link, is_head = np.concatenate(at), np.repeat([False, True], list(map(len, at)))
+    node = np.where(is_head, links.head[link], links.tail[link])
+    order = np.lexsort((link, node))
+    later = order[1:][np.diff(node[order]) == 0]
+    if len(later):
+        new = add_nodes(links, links.x[node[later]], links.y[node[later]])
+        for ends, own in ((links.tail, ~is_head[later]), (links.head, is_head[later])):
+            ends[link[later][own]] = new[own]
+    return len(np.unique(node[later]))
 
 
 def _number_nodes(refs: Ints) -> tuple[Ints, Ints]:
@@ -121,9 +152,12 @@ def _segments(
     return u[step], v[step], np.repeat(tag_set, size)[:-1][step]
 
 
-def _no_roads(path: Path, ways: Ways, profile: str) -> InputError:
-    if len(ways.id) and profile == "car":
-        problem = f"none of its {len(ways.id):,} highway ways is a road for cars."
+def _no_roads(path: Path, ways: Ways, options: ReadOptions) -> InputError:
+    count = sum("highway" in ways.tag_sets[kind] for kind in ways.tag_set.tolist())
+    if count and options.where is not None:
+        return InputError.at(path, "none of its roads meets the condition. Check `where`.")
+    if count and options.profile == "car":
+        problem = f"none of its {count:,} highway ways is a road for cars."
         return InputError.at(path, f'{problem} Pass `profile="all"` to read them all.')
     problem = "it has no way with a highway tag and two nodes."
     return InputError.at(path, f"{problem} Check that it is complete and covers roads.")

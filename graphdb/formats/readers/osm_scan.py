@@ -6,6 +6,7 @@ only those that roads need are kept. So the order of ways and nodes in the file 
 """
 
 import glob
+import json
 import mmap
 import os
 import re
@@ -13,6 +14,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
+from xml.sax.saxutils import quoteattr
 
 import duckdb
 import numpy as np
@@ -28,7 +30,7 @@ from ....algorithms.arrays import Flags, Ints
 from ....algorithms.errors import InputError, RoadsepError
 from ...storage.connection import open_duckdb
 from ..compression import CHUNK, read_head
-from ..text import marked_encoding, read_opening
+from ..text import marked_encoding, read_opening, read_text
 from .osm_tags import KEYS, Tags
 
 SCALE = 10**7
@@ -39,16 +41,18 @@ UNKNOWN = 2**31 - 1
 
 _POSITION = np.dtype([("id", np.int64), ("x", np.int32), ("y", np.int32)])
 _ESCAPE = re.compile("%([0-9a-f]+)%")
-_KEYS = f",(?:{'|'.join(KEYS)})=[^,]*"
 _DISK_FULL = re.compile("No space left|File too large|Not enough space|quota exceeded")
 
 _OPL_FORMAT = "opl,add_metadata=version,locations_on_ways=true"
 
 PIECE_BYTES = 1 << 23
+# History shows as two versions of a road or of its node. In a file of a few roads it may show only
+# in a version that is no road, so there all ways are looked at.
+_FEW_ROADS_BYTES = 1 << 16
 
 _LARGEST_HEADER, _LARGEST_BLOB = 1 << 16, 1 << 25
 # As a history file, since only such a PBF file can mark a way as deleted.
-_SCRATCH_FORMAT = "osh.pbf,add_metadata=false,pbf_compression=none,locations_on_ways=true"
+_SCRATCH_FORMAT = "osh.pbf,add_metadata=version,pbf_compression=none,locations_on_ways=true"
 _COMMON_TAGS = [("highway", "primary"), ("highway", "crossing"), ("natural", "tree")]
 _TEXT_FAULTS = re.compile("encoding|invalid token|declaration not at start")
 _DECLARATION = re.compile(r"""<\?xml(?:[^>]*?encoding\s*=\s*["']([\w.-]+))?[^>]*\?>""")
@@ -60,6 +64,7 @@ class Ways(NamedTuple):
     """Way `w` has the tags `tag_sets[tag_set[w]]`, and the next `size[w]` node ids of `refs`."""
 
     id: Ints
+    version: Ints
     deleted: Flags
     size: Ints
     refs: Ints
@@ -77,39 +82,56 @@ class Scan:
         with self._errors():
             self._pbf, self._deleted = as_pbf(path, folder, encoding)
 
-    def ways(self) -> Ways:
-        """Every `highway=*` way, in file order."""
+    def ways(self, more_keys: list[str]) -> Ways:
+        """The `highway=*` ways in file order, with the tags that the rules need and these."""
         numbers: dict[str, int] = {}
+        keys = f"(?i),(?:{'|'.join(map(re.escape, [*KEYS, *more_keys]))})=[^,]*"
+        keys = keys if more_keys else keys.removeprefix("(?i)")
         with self._errors():
-            parts = [self._ways_of(piece, numbers) for piece in pieces(self._pbf)]
-        id, deleted, size, refs, tag_set = map(np.concatenate, zip(*parts, strict=True))
+            parts = [self._ways_of(piece, keys, numbers) for piece in pieces(self._pbf)]
+        id, version, deleted, size, refs, tag_set = map(np.concatenate, zip(*parts, strict=True))
         deleted |= np.isin(id, self._deleted)
-        return Ways(id, deleted, size, refs, tag_set, list(map(_tags, numbers)))
+        return Ways(id, version, deleted, size, refs, tag_set, list(map(_tags, numbers)))
 
-    def positions(self, ids: Ints) -> tuple[Ints, Ints]:
-        """The coordinates of nodes with these sorted ids; `UNKNOWN` if the file has none."""
+    def nodes(self, ids: Ints, *, with_barriers: bool) -> tuple[Ints, Ints, dict[int, Tags]]:
+        """The coordinates of nodes with these sorted ids, and the tags of the barriers among them.
+
+        A coordinate is `UNKNOWN` if the file has none. Barriers go by their place in `ids`.
+        """
         x, y = np.full((2, len(ids)), UNKNOWN, np.int32)
+        barriers: dict[int, Tags] = {}
+
+        def note(barrier: Any) -> None:
+            place = min(int(ids.searchsorted(barrier.id)), len(ids) - 1)
+            if ids[place] == barrier.id:
+                barriers[place] = dict(barrier.tags)
+
+        handlers = [KeyFilter("barrier"), osmium.make_simple_handler(node=note)] * with_barriers
         with self._errors():
-            for nodes in self._nodes(negative=ids[0] < 0):
+            for nodes in self._nodes(handlers, negative=ids[0] < 0):
                 place = np.minimum(np.searchsorted(ids, nodes["id"]), len(ids) - 1)
                 wanted = ids[place] == nodes["id"]
                 for axis, limit in (("x", 180 * SCALE), ("y", 90 * SCALE)):
                     wanted &= (-limit <= nodes[axis]) & (nodes[axis] <= limit)
-                x[place[wanted]], y[place[wanted]] = nodes["x"][wanted], nodes["y"][wanted]
-        return x, y
+                place = place[wanted]
+                for known, new in ((x, nodes["x"][wanted]), (y, nodes["y"][wanted])):
+                    old, known[place] = known[place], new
+                    if np.any(moved := (known[place] != new) | ((old != new) & (old != UNKNOWN))):
+                        raise several_versions(self._path, f"node {ids[place[moved.argmax()]]}")
+        return x, y, barriers
 
-    def _ways_of(self, piece: bytes, numbers: dict[str, int]) -> tuple[Ints, ...]:
+    def _ways_of(self, piece: bytes, keys: str, numbers: dict[str, int]) -> tuple[Ints, ...]:
         """The arrays of `Ways`. `numbers` gains the tag sets that are new."""
         self._write_text(piece, WAY)
-        ways = self._query("osm_ways", keys=_KEYS)
+        ways = self._query("osm_ways", keys=keys)
         if ways["located"].any():
             self._positions_on_ways.append(self._query("osm_positions_on_ways"))
         codes, texts = pd.factorize(ways["tags"])
         number = np.array([numbers.setdefault(text, len(numbers)) for text in texts], np.int32)
         refs = self._query("osm_way_nodes")["id"]
-        return ways["id"], ways["deleted"], ways["size"], refs, number[codes]
+        return ways["id"], ways["version"], ways["deleted"], ways["size"], refs, number[codes]
 
-    def _nodes(self, *, negative: bool) -> Iterator[Any]:
+    def _nodes(self, handlers: list[Any], *, negative: bool) -> Iterator[Any]:
         """Batches of ids with coordinates. libosmium's index leaves out negative ids."""
         yield from self._positions_on_ways
         file = self._folder / "positions"
@@ -118,7 +140,7 @@ class Scan:
         index = create_map(f"sparse_file_array,{file}")
         for piece in pieces(self._pbf):
             with Reader(FileBuffer(piece, "pbf"), NODE) as reader:
-                osmium.apply(reader, osmium.NodeLocationsForWays(index))
+                osmium.apply(reader, osmium.NodeLocationsForWays(index), *handlers)
             yield np.fromfile(file, _POSITION, index.used_memory() // _POSITION.itemsize)
             index.clear()
             if negative:
@@ -133,7 +155,7 @@ class Scan:
             Reader(FileBuffer(piece, "pbf"), kind) as reader,
             osmium.SimpleWriter(File(self._text, _OPL_FORMAT), overwrite=True) as writer,
         ):
-            osmium.apply(reader, KeyFilter("highway").enable_for(WAY), writer)
+            osmium.apply(reader, *_only_roads(self._path), writer)
 
     def _query(self, name: str, **more: str) -> Any:
         query = sql.query(f"formats/{name}").format(opl=sql.query("formats/opl"))
@@ -148,6 +170,18 @@ class Scan:
             yield
         except faults as error:
             raise _explain(str(error), self._path, self._folder) from error
+
+
+def several_versions(path: Path, what: str) -> InputError:
+    return InputError.at(
+        path,
+        f"it holds several versions of {what}: it is history, or merged from maps of different "
+        "dates. Make one map of it with 'osmium time-filter'.",
+    )
+
+
+def _only_roads(path: Path) -> list[Any]:
+    return [KeyFilter("highway").enable_for(WAY)] * (path.stat().st_size > _FEW_ROADS_BYTES)
 
 
 def _explain(text: str, path: Path, folder: Path) -> BaseException:
@@ -178,7 +212,10 @@ def as_pbf(path: Path, folder: Path, encoding: str | None) -> tuple[Path, list[i
             return path, []
     copy, recoded = folder / "copy.pbf", folder / "copy.osm"
     is_wide = marked_encoding(start) not in (None, "utf-8")
-    text = _as_utf8(path, recoded, encoding) if is_wide else path
+    if read_opening(path, encoding).lstrip().startswith("{"):
+        text = _json_as_xml(path, recoded, encoding)
+    else:
+        text = _as_utf8(path, recoded, encoding) if is_wide else path
     try:
         edited = _convert(text, copy, path)
     except RuntimeError as error:
@@ -251,10 +288,38 @@ def _convert(text: Path, copy: Path, original: Path) -> bool:
         edited = "JOSM" in reader.header().get("generator")
         # libosmium holds the GIL. A few objects are let through, so that Ctrl-C is heard.
         # The iterator does not keep its handlers alive; this list does.
-        handlers = [KeyFilter("highway").enable_for(WAY), writer, TagFilter(*_COMMON_TAGS)]
+        handlers = [*_only_roads(original), writer, TagFilter(*_COMMON_TAGS)]
         for _ in osmium.OsmFileIterator(reader, *handlers):
             pass
     return edited
+
+
+def _json_as_xml(path: Path, copy: Path, encoding: str | None) -> Path:
+    """The nodes and ways that Overpass or OpenStreetMap's API give as JSON."""
+
+    def tag(name: str, item: Any, *keys: str, end: str = "/>") -> str:
+        values = (f" {key}={quoteattr(str(item[key]))}" for key in keys if key in item)
+        return f"<{name}{''.join(values)}{end}"
+
+    try:
+        document = json.loads(read_text(path, encoding).string())
+        lines = ['<osm version="0.6">']
+        for item in (item for item in document["elements"] if item["type"] in ("node", "way")):
+            item |= {"visible": "false"} if item.get("visible") is False else {"visible": "true"}
+            lines += [tag(item["type"], item, "id", "version", "visible", "lat", "lon", end=">")]
+            refs = item.get("nodes", [])
+            for ref, place in zip(refs, item.get("geometry") or [None] * len(refs), strict=True):
+                lines += [tag("nd", {"ref": ref} | (place or {}), "ref", "lat", "lon")]
+            lines += [tag("tag", dict(k=k, v=v), "k", "v") for k, v in item.get("tags", {}).items()]
+            lines += [f"</{item['type']}>"]
+        remark = re.sub("[<&]", "", str(document.get("remark", "")))
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
+        problem = f"this is not whole JSON as Overpass writes it ({error}). Query again."
+        raise InputError.at(path, problem) from None
+    # XML has no room for control characters, and no tag that is read has any.
+    text = re.sub("[\0-\x1f\ufffe\uffff]", "", f"{''.join(lines)}<remark>{remark}</remark></osm>")
+    copy.write_text(text, "utf-8", "replace")
+    return copy
 
 
 def _as_utf8(path: Path, copy: Path, encoding: str | None) -> Path:

@@ -1,9 +1,13 @@
-"""What a way's tags say: whether it is a road, in which directions, and how fast."""
+"""What OpenStreetMap's tags say: whether a way is a road, in which directions, and how fast.
+
+These rules hold for every format: `rules` puts the columns of other layouts into these tags.
+"""
 
 import re
 from typing import NamedTuple
 
-from .segments import BACKWARD, FORWARD, implied_direction, tagged_direction
+from ..columns import word_list
+from .segments import BACKWARD, BOTH, CLOSED, FORWARD
 
 Tags = dict[str, str]
 
@@ -26,6 +30,33 @@ CAR_SPEEDS = {
 }
 """The values of `highway` that cars use, and their km/h where no `maxspeed` is given."""
 
+HIGHWAYS = {
+    *CAR_SPEEDS,
+    *word_list("track footway path steps pedestrian cycleway bridleway corridor platform elevator"),
+    *word_list("busway bus_guideway raceway escape construction proposed services rest_area"),
+}
+
+ONEWAY = {
+    **dict.fromkeys(("yes", "true", "1"), FORWARD),
+    **dict.fromkeys(("-1", "reverse"), BACKWARD),
+    **dict.fromkeys(("no", "false", "0", "reversible", "alternating"), BOTH),
+    "closed": CLOSED,  # Not OpenStreetMap's, but other layouts need a word for it.
+}
+ONEWAY_WORDS = {CLOSED: "closed", FORWARD: "yes", BACKWARD: "-1", BOTH: "no"}
+UNKNOWN_ONEWAY = "whose oneway value is unknown and was ignored"
+_ONE_WAY_JUNCTIONS = ("roundabout", "circular")
+_ONE_WAY_HIGHWAYS = ("motorway", "motorway_link")
+
+# The barriers that no car passes unless a tag allows it. Gates, toll booths and the like do.
+_BLOCKING = {
+    *word_list(
+        "bollard block chain rope log debris planter jersey_barrier tank_trap barrier_board"
+    ),
+    *word_list("wall retaining_wall fence hedge ditch guard_rail handrail bus_trap sump_buster"),
+    *word_list("cycle_barrier motorcycle_barrier stile horse_stile kissing_gate wicket_gate"),
+    *("turnstile", "full-height_turnstile"),
+}
+
 _OTHER_SPEEDS = {"track": 15, "cycleway": 15, "busway": 30, "bus_guideway": 30}
 _WALKING_SPEED = 5
 _NAMED_SPEEDS = {
@@ -42,19 +73,18 @@ _MILE_COUNTRIES = ("gb", "uk", "us")
 
 # From the most specific to the most general; the first that is present decides.
 _MODES = ("motorcar", "motor_vehicle", "vehicle")
-_ACCESS_KEYS = (*_MODES, "access")
+ACCESS_KEYS = (*_MODES, "access")
 _CLOSED = {"no", "private", "agricultural", "forestry", "emergency", "military", "psv", "bus"}
 _SUFFIXES = {FORWARD: ":forward", BACKWARD: ":backward"}
 
-KEYS = (
-    "highway",
-    "area",
-    "junction",
-    "oneway",
+WAY_KEYS = (
+    *("highway", "area", "junction", "oneway"),
     *(f"oneway:{mode}" for mode in _MODES),
-    *(key + end for key in (*_ACCESS_KEYS, "maxspeed") for end in ("", *_SUFFIXES.values())),
+    *(key + end for key in ACCESS_KEYS for end in ("", *_SUFFIXES.values())),
 )
-"""Every key that the rules look at."""
+"""The keys that say whether a way is a road, and in which directions."""
+
+KEYS = (*WAY_KEYS, *(f"maxspeed{end}" for end in ("", *_SUFFIXES.values())))
 
 
 class Road(NamedTuple):
@@ -67,29 +97,46 @@ class Road(NamedTuple):
 
 
 def classify(tags: Tags, profile: str) -> Road:
-    """Apply a profile's rules to the tags of a `highway=*` way."""
+    """Apply a profile's rules to the tags of a way."""
     highway, car = tags.get("highway", ""), profile == "car"
+    if not highway and profile != "unfiltered":
+        return Road(CLOSED, remarks=("dropped: not a road",))
     if car and highway not in CAR_SPEEDS:
-        return Road(0, remarks=("ways dropped: not a road for cars",))
+        return Road(CLOSED, remarks=("dropped: not a road for cars",))
     if car and tags.get("area") == "yes":
-        return Road(0, remarks=("ways dropped: area=yes",))
+        return Road(CLOSED, remarks=("dropped: area=yes",))
     keys = [*(f"oneway:{mode}" for mode in _MODES if car), "oneway"]
-    oneway = next((tags[key] for key in keys if key in tags), None)
-    direction = tagged_direction(oneway) or implied_direction(highway, tags.get("junction"))
+    oneway = next((tags[key] for key in keys if key in tags), "").strip().lower()
+    implied = tags.get("junction") in _ONE_WAY_JUNCTIONS or highway in _ONE_WAY_HIGHWAYS
+    direction = ONEWAY.get(oneway, FORWARD if implied else BOTH)
+    if not direction:
+        return Road(CLOSED, remarks=("dropped: closed in both directions",))
     if car:
         direction &= sum(way for way, suffix in _SUFFIXES.items() if _is_open(tags, suffix))
     if not direction:
-        return Road(0, remarks=("ways dropped: closed to cars",))
+        return Road(CLOSED, remarks=("dropped: closed to cars",))
 
     limits = [tags.get(f"maxspeed{end}", tags.get("maxspeed")) for end in _SUFFIXES.values()]
     usual = CAR_SPEEDS.get(highway) or _OTHER_SPEEDS.get(highway, _WALKING_SPEED)
     forward, backward = (parse_speed(limit or "") or usual for limit in limits)
     remarks = []
-    if oneway and not tagged_direction(oneway):
-        remarks.append("ways whose oneway value is unknown and was ignored")
+    if oneway and oneway not in ONEWAY:
+        remarks.append(UNKNOWN_ONEWAY)
     if any(limit and not parse_speed(limit) for limit in limits):
-        remarks.append("ways whose maxspeed gives no speed and was ignored")
+        remarks.append("whose maxspeed gives no speed and was ignored")
     return Road(direction, forward, backward, tuple(remarks))
+
+
+def tags_for_ways(ways: int) -> Tags:
+    """The tags of a road that cars can travel in these ways."""
+    return {"oneway": ONEWAY_WORDS[ways or BOTH]} | ({} if ways else {"motorcar": "no"})
+
+
+def stops_cars(tags: Tags) -> bool:
+    """Whether a `barrier=*` node does: as its access tags say, or else as its kind does."""
+    if any(key in tags for key in ACCESS_KEYS):
+        return not _is_open(tags, "")
+    return tags.get("barrier") in _BLOCKING or tags.get("locked") == "yes"
 
 
 def parse_speed(text: str) -> float | None:
@@ -107,6 +154,6 @@ def _one_speed(text: str) -> float | None:
 
 
 def _is_open(tags: Tags, suffix: str) -> bool:
-    keys = (key + end for key in _ACCESS_KEYS for end in (suffix, ""))
+    keys = (key + end for key in ACCESS_KEYS for end in (suffix, ""))
     access = next((tags[key] for key in keys if key in tags), "yes")
     return any(value.strip() not in _CLOSED for value in access.lower().split(";"))

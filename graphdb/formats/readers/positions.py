@@ -48,7 +48,7 @@ def with_positions(network: Network, path: Path, graph_path: Path, options: Read
             log.info("%s: x and y are taken %s.", path.name, _GUESSES[scale == _MICRODEGREES])
         geographic = first_given(geographic, None if scale is None else scale == _MICRODEGREES)
     elif MATRIX_MARKET_BANNER.search(opening):
-        x, y = read_dense_matrix(path, options)
+        x, y = read_dense_matrix(path, options).T[:2]
         _check_length(len(x), network, Header(path, options, b"%").error)
         scale = None
     else:

@@ -1,47 +1,31 @@
-"""From the straight segments of OSM ways or of lines to a network."""
+"""From links, each a stretch of road with the ways that it can be travelled, to a network.
 
-from collections.abc import Callable
-from pathlib import Path
-from typing import Any, NamedTuple
+Links are kept as a `Network` with one arc for each, in the direction in which it was drawn.
+"""
+
+import copy
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 
 from ....algorithms.arrays import Flags, Floats, Ints
 from ....algorithms.errors import InputError
-from ....algorithms.geometry.projection import lengths
 from ....algorithms.graph import pair_keys
 from ...network import Network
 from ..options import ReadOptions
 
-FORWARD, BACKWARD, BOTH = 1, 2, 3
-"""The directions in which a line can be travelled, as bits."""
+CLOSED, FORWARD, BACKWARD, BOTH = range(4)
+"""The ways in which a link can be travelled, as bits."""
 
-_DIRECTIONS = {
-    **dict.fromkeys(("yes", "true", "1"), FORWARD),
-    **dict.fromkeys(("-1", "reverse"), BACKWARD),
-    **dict.fromkeys(("no", "false", "0", "reversible", "alternating"), BOTH),
-}
-GEOFABRIK_ONEWAY = {"f": FORWARD, "t": BACKWARD, "b": BOTH}
-_ONE_WAY_JUNCTIONS = ("roundabout", "circular")
-_ONE_WAY_HIGHWAYS = ("motorway", "motorway_link")
-_BLOCK = 1 << 18
+FALLEN_APART = 2 / 3
+"""A network has fallen apart if its largest component holds no more than this share of it."""
 
-Metric = Callable[[Floats, int], Floats]
-"""Gives each segment's weight, from the lengths and from `FORWARD` or `BACKWARD`."""
+Metric = Callable[[int], Floats]
+"""Gives each link's weight, `FORWARD` or `BACKWARD`."""
 
 
-class Segments(NamedTuple):
-    """Straight pieces of road from node `u` to node `v`. Without `direction` they are edges."""
-
-    u: Ints
-    v: Ints
-    direction: Ints | None
-    x: Floats
-    y: Floats
-    source_id: Ints
-
-
-def has_reverse(tail: Ints, head: Ints, arcs: Ints) -> Flags:
+def has_reverse(tail: Ints, head: Ints, arcs: Any = slice(None)) -> Flags:
     """Whether each of these arcs has one that runs against it."""
     near = np.isin(tail, head[arcs], kind="table")
     present = np.sort(pair_keys(tail[near], head[near]))
@@ -49,32 +33,7 @@ def has_reverse(tail: Ints, head: Ints, arcs: Ints) -> Flags:
     return np.append(present, -1)[np.searchsorted(present, wanted)] == wanted
 
 
-def tagged_direction(oneway: str | None) -> int | None:
-    """What a value of OSM's `oneway` tag says, if it says anything."""
-    return _DIRECTIONS.get((oneway or "").strip().lower())
-
-
-def implied_direction(highway: str | None, junction: str | None) -> int:
-    """The direction of a road that has no `oneway` tag."""
-    return FORWARD if junction in _ONE_WAY_JUNCTIONS or highway in _ONE_WAY_HIGHWAYS else BOTH
-
-
-def plain_length(length: Floats, way: int) -> Floats:
-    """The `Metric` that is a segment's length."""
-    return length
-
-
-def segment_lengths(segments: Segments, *, geographic: bool) -> Floats:
-    x, y = segments.x, segments.y
-    result = np.empty(len(segments.u))
-    for start in range(0, len(result), _BLOCK):
-        block = slice(start, start + _BLOCK)
-        u, v = segments.u[block], segments.v[block]
-        result[block] = lengths(x[u], y[u], x[v], y[v], geographic=geographic)
-    return result
-
-
-def chosen_metrics(path: Path, metrics: dict[str, Any], options: ReadOptions) -> dict[str, Any]:
+def chosen_metrics(path: Any, metrics: dict[str, Any], options: ReadOptions) -> dict[str, Any]:
     """Those that the user names, in that order, or else all."""
     if options.weight_columns is None:
         return metrics
@@ -84,43 +43,71 @@ def chosen_metrics(path: Path, metrics: dict[str, Any], options: ReadOptions) ->
     return {name: metrics[name] for name in options.weight_columns}
 
 
-def segment_network(
-    segments: Segments,
-    length: Floats,
-    metrics: dict[str, Metric],
-    options: ReadOptions,
-    units: dict[str, str],
-    notes: dict[str, int],
-    **fields: Any,
-) -> Network:
-    """The arcs along the segments, then those against them. `fields` go to the network."""
-    u, v, direction, x, y, source_id = segments
-    ahead = slice(None) if direction is None else (direction & FORWARD) > 0
-    back = slice(None) if direction is None else (direction & BACKWARD) > 0
-    tail, head = np.concatenate([u[ahead], v[back]]), np.concatenate([v[ahead], u[back]])
+def keep_nodes(network: Network, kept: Ints) -> None:
+    """Keep what is known of these nodes only. The arcs must be in their new numbers."""
+    network.source_id, network.node_count = network.ids()[kept], len(kept)
+    for name in ("x", "y", "node_weight"):
+        if (values := getattr(network, name)) is not None:
+            setattr(network, name, values[kept])
 
+
+def drop_unused_nodes(links: Network) -> int:
+    """Returns their number."""
+    used = np.zeros(links.node_count, np.bool_)
+    used[links.tail] = used[links.head] = True
+    number = np.cumsum(used, dtype=np.int32) - 1
+    links.tail, links.head = number[links.tail], number[links.head]
+    keep_nodes(links, np.flatnonzero(used))
+    return len(used) - links.node_count
+
+
+def add_nodes(links: Network, x: Floats, y: Floats) -> Ints:
+    """Append nodes that the source has no id for. Theirs count down from -1, or below its own."""
+    assert links.x is not None and links.y is not None
+    ids, count = links.ids(), np.arange(1, len(x) + 1)
+    new = [f"added-{n}" for n in count] if ids.dtype == object else ids.min(initial=0) - count
+    links.source_id = np.append(ids, np.array(new, ids.dtype))
+    links.x, links.y = np.append(links.x, x), np.append(links.y, y)
+    if links.node_weight is not None:
+        links.node_weight = np.append(links.node_weight, np.zeros(len(x)))
+    links.node_count += len(x)
+    return np.arange(len(ids), links.node_count, dtype=np.int32)
+
+
+def with_arcs(
+    links: Network,
+    ways: Ints | None,
+    metrics: dict[str, Metric],
+    notes: Mapping[str, int],
+    *,
+    contract: bool,
+) -> Network:
+    """The arcs along the links, then those against them. Without `ways` the links are edges.
+
+    With `contract`, only junctions and dead ends remain.
+    """
+    ahead = slice(None) if ways is None else (ways & FORWARD) > 0
+    back = slice(None) if ways is None else (ways & BACKWARD) > 0
+    network, u, v = copy.copy(links), links.tail, links.head
+    tail, head = np.concatenate([u[ahead], v[back]]), np.concatenate([v[ahead], u[back]])
     chains = None
-    if not options.keep_shape_points:
+    if contract:
         from ....algorithms.geometry.chains import contract_chains
 
-        chains = contract_chains(len(x), tail, head, mirrored=direction is None)
-        notes = {**notes, "shape points contracted": len(x) - len(chains.kept)}
-        tail, head, x, y = chains.tail, chains.head, x[chains.kept], y[chains.kept]
-        source_id = source_id[chains.kept]
+        chains = contract_chains(links.node_count, tail, head, mirrored=ways is None)
+        notes = {**notes, "shape points contracted": links.node_count - len(chains.kept)}
+        keep_nodes(network, chains.kept)
+        tail, head = chains.tail, chains.head
+        if ways is None:
+            tail, head = np.append(tail, head), np.append(head, tail)
 
     def arc_weights(metric: Metric) -> Floats:
-        backward = metric(length, FORWARD if direction is None else BACKWARD)[back]
-        values = np.concatenate([metric(length, FORWARD)[ahead], backward])
-        return values if chains is None else chains.sum(values)
+        backward = metric(FORWARD if ways is None else BACKWARD)[back]
+        values = np.concatenate([metric(FORWARD)[ahead], backward])
+        return values if chains is None else np.tile(chains.sum(values), 1 + (ways is None))
 
-    fields |= dict(
-        x=x,
-        y=y,
-        source_id=source_id,
-        weights={name: arc_weights(metric) for name, metric in metrics.items()},
-        units={name: unit for name, unit in units.items() if name in metrics},
-        notes={what: int(count) for what, count in notes.items() if count},
-    )
-    if direction is None and chains is not None:
-        return Network.from_edges(len(x), tail, head, **fields)
-    return Network(len(x), tail, head, directed=direction is not None, **fields)
+    network.tail, network.head, network.directed = tail, head, ways is not None
+    network.weights = {name: arc_weights(metric) for name, metric in metrics.items()}
+    network.units = {name: unit for name, unit in links.units.items() if name in metrics}
+    network.notes = {what: int(count) for what, count in notes.items() if count}
+    return network

@@ -1,5 +1,7 @@
 """A network from tables of edges and nodes, or from the attributes of a graph."""
 
+import re
+from collections import Counter
 from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import replace
@@ -8,52 +10,127 @@ from typing import Any
 
 import numpy as np
 
-from ....algorithms.arrays import Floats, Ints
+from ....algorithms.errors import InputError
 from ...network import Network
 from ...reporting import log
-from ..columns import Column, InputTable, name_key
+from ..cells import Cells
+from ..columns import LINE_TEXT, Column, InputTable
+from ..formulas import unguarded
 from ..options import ReadOptions
+from ..text import read_opening
 from .comments import OSM_CREDIT, json_object, restore
-from .degrees import declared_kind, first_given, node_locator, placed, system_has_degrees
-from .edge_table import EDGE_NAMES, Edges, end_columns, metric_columns, tell_unused, to_network
-from .node_table import (
-    NODE_NAMES,
-    NodeColumns,
-    Numbering,
-    node_columns,
-    node_positions,
-    number_nodes,
-    open_table,
-)
+from .degrees import declared_kind, first_given, parse_crs
+from .drawing import Drawn, geometry_column, of_end_positions, of_geometry
+from .edge_table import EDGE_NAMES, RoadRows, end_columns, named_ends
+from .node_table import NODE_NAMES, NodeColumns, node_columns, open_table
+from .numbered import MOST_UNUSED_NODES
+from .roads import build
 
-_END_POSITIONS = (
-    ("x1", "y1", "x2", "y2"),
-    *(
-        (f"{a}_{x}", f"{a}_{y}", f"{b}_{x}", f"{b}_{y}")
-        for a, b in (("from", "to"), ("source", "target"), ("start", "end"))
-        for x, y in (("lon", "lat"), ("x", "y"))
-    ),
-    ("lon1", "lat1", "lon2", "lat2"),
-)
 _CEDGE_NAMES = ["id", "u", "v", "length"]
-_OSMNX_UNITS = {"length": "m", "travel_time": "s"}
-
+_KONECT = re.compile(r"\s*% *(sym|asym|bip)[ \t]+(\w+)[ \t]*\n(?:% *(\d+)[ \t]+\d+[ \t]+\d+\s)?")
 _ID_ATTRIBUTES = ("source_id", "_nx_name", "name", "osmid", "id")
 
 
 def read(path: Path, options: ReadOptions) -> Network:
     with ExitStack() as stack:
-        edges, nodes = stack.enter_context(open_table(path, EDGE_NAMES, options)), None
+        edges = stack.enter_context(open_table(path, EDGE_NAMES, options, of_edges=True))
+        nodes, facts = None, edges.facts
         if options.coordinates is not None:
             nodes = stack.enter_context(open_table(Path(options.coordinates), NODE_NAMES, options))
-        if ".cedge" not in path.name.lower():
-            network = from_tables(edges, nodes, options, edges.facts)
-            restore(network, edges.facts, edges.facts.get("metrics"))
-            return network
-        ends = end_columns(edges, options, is_cedge=True)
-        if not edges.has_header and len(edges.names) == len(_CEDGE_NAMES):
-            edges = replace(edges, names=_CEDGE_NAMES, has_header=True)
-        return from_tables(edges, nodes, options, {}, directed=False, ends=ends)
+        if edges.is_text and edges.keys[:2] == ["tail", "head"]:
+            edges, nodes = _unguarded(edges), nodes and _unguarded(nodes)
+        if ".cedge" in path.name.lower():
+            ends = end_columns(edges, options, is_cedge=True)
+            if not edges.has_header and len(edges.names) == len(_CEDGE_NAMES):
+                edges = replace(edges, names=_CEDGE_NAMES, has_header=True)
+            return from_tables(edges, nodes, options, {}, directed=False, ends=ends)
+        if edges.is_text and not edges.has_header and options.source_column is None:
+            if konect := _KONECT.match(read_opening(path, options.encoding)):
+                return _from_konect(edges, nodes, options, *konect.groups())
+            if counted := _counted(edges):
+                return _from_counted(*counted, nodes, options)
+        network = from_tables(edges, nodes, options, facts)
+        restore(network, facts, facts.get("metrics"))
+        return network
+
+
+def _unguarded(table: InputTable) -> InputTable:
+    """Without the apostrophes by which an export keeps a spreadsheet from running its text."""
+
+    def column(index: int) -> Column:
+        cells = table.column(index)
+        if not isinstance(cells, Cells):
+            return cells
+
+        def decode(part: bytes) -> str:
+            text = cells.decode(part)
+            return "\0".join(map(unguarded, text.split("\0"))) if "'" in text else text
+
+        return replace(cells, decode=decode)
+
+    return replace(table, names=list(map(unguarded, table.names)), column=column)
+
+
+def _from_konect(
+    edges: InputTable,
+    nodes: InputTable | None,
+    options: ReadOptions,
+    kind: str,
+    weights: str,
+    count: str | None,
+) -> Network:
+    """KONECT's third column is a weight or a multiplicity, and its fourth a time."""
+    if kind == "bip":
+        raise edges.refuse("this KONECT network is bipartite, with the same ids on both sides.")
+    if count is not None and int(count) != edges.row_count:
+        message = "%s claims %s edges, but holds %d. Check that it is whole."
+        log.warning(message, edges.source, count, edges.row_count)
+    third = "multiplicity" if weights in ("unweighted", "positive") else "weight"
+    names = ["u", "v", third, "timestamp"][: len(edges.names) if third == "weight" else 2]
+    edges = replace(edges, names=names, has_header=True, is_text=False)
+    return from_tables(edges, nodes, options, {}, directed=kind == "asym")
+
+
+def _counted(table: InputTable) -> tuple[InputTable, int] | None:
+    """The edges and the number of nodes, if the file begins with the numbers of both."""
+    if counts := table.facts.get("counts"):
+        if counts[1] != table.row_count:
+            problem = f"it begins by counting {counts[1]:,} edges, but holds {table.row_count:,}."
+            raise table.refuse(f"{problem} Check that it is whole.")
+        return table, counts[0]
+    if len(table.names) != 2 or table.row_count < 3:
+        return None
+    if table.column(1).value(0) != str(table.row_count - 1):
+        return None
+    source, target = (table.column(index).integer_ids() for index in (0, 1))
+    if source is None or target is None or source[0] < max(source[1:].max(), target[1:].max()):
+        return None
+    problem = (
+        f"{source[0]} and {target[0]} are taken for the numbers of nodes and edges. "
+        "If they are an edge, pass `source_column=1` and `target_column=2`."
+    )
+    log.warning("%s", table.error(0, problem))
+    return table.take(np.arange(1, table.row_count)), int(source[0])
+
+
+def _from_counted(
+    edges: InputTable, count: int, nodes: InputTable | None, options: ReadOptions
+) -> Network:
+    """The nodes run from 0 if an edge names that, and else from 1."""
+    network = from_tables(edges, nodes, options, {}, ends=(0, 1))
+    ids = network.ids()
+    if nodes is not None or ids.dtype == object or options.where is not None:
+        return network
+    base = int(0 not in ids)
+    if ids.min() < 0 or ids.max() >= count + base or count - len(ids) > MOST_UNUSED_NODES:
+        if len(ids) > count:
+            problem = f"it begins by counting {count:,} nodes, but its edges name {len(ids):,}."
+            raise edges.refuse(f"{problem} Correct the count.")
+        return network
+    tail, head = (ids[ends].astype(np.int32) - base for ends in (network.tail, network.head))
+    return replace(
+        network, node_count=count, tail=tail, head=head, source_id=np.arange(count) + base
+    )
 
 
 def from_tables(
@@ -65,36 +142,76 @@ def from_tables(
     *,
     ends: tuple[int, int] | None = None,
     id_column: int | None = None,
-    all_metrics: bool = False,
+    **known: Any,
 ) -> Network:
-    """From `facts` on, what the source says beside its tables. The user's options come first."""
-    ends = ends or end_columns(edges, options)
+    """From `facts` on, what the source says beside its tables. `known` goes to the `RoadRows`."""
+    notes: Counter[str] = Counter()
+    is_named = options.source_column or options.target_column
+    drawn = None if ends or is_named or named_ends(edges) else _only_lines(edges, notes)
+    if drawn is None:
+        ends = ends or end_columns(edges, options)
+    elif nodes is not None:
+        message = "%s is not used, since no ids of nodes are recognised in %s. Name them with %s"
+        log.warning(message, nodes.source, edges.source, "`source_column` and `target_column`.")
+        nodes = None
     columns = None if nodes is None else _node_columns(nodes, options, id_column)
-    ids, numbers = _numbered([edges.column(end) for end in ends], nodes, columns, options)
+    if ends and edges.has_header and (columns is None or columns.x is None):
+        drawn = _lines_beside_ids(edges, options)
+    drawn = drawn or Drawn(None, [])
+    by_name = columns and columns.geographic
     # roadsep's own exports call the ends tail and head, and every other column is a metric.
-    source_name = name_key(edges.names[ends[0]])
-    literal = all_metrics or source_name == "tail"
-    metrics = metric_columns(edges, ends, options, take_all=literal)
-    if options.weight_columns is None:
-        tell_unused(edges, {*ends, *metrics.values()})
-    rows = Edges(edges, len(ids), numbers[-2], numbers[-1], metrics)
-    pgrouting = not literal and (
-        source_name == "source" or edges.find(["reverse_cost"]) is not None
+    known["literal"] = known.get("literal") or bool(ends and edges.keys[ends[0]] == "tail")
+    rows = RoadRows(
+        edges,
+        ends,
+        drawn.drawing,
+        nodes,
+        columns,
+        crs=str(facts["crs"]) if facts.get("crs") else drawn.crs or _geoparquet_crs(facts),
+        geographic=first_given(declared_kind(facts.get("coordinates")), by_name, drawn.geographic),
+        directed=directed,
+        used=frozenset(drawn.columns),
+        **known,
     )
-    network = to_network(rows, first_given(options.directed, directed), pgrouting=pgrouting)
-    crs = str(facts["crs"]) if facts.get("crs") else None
-    network.source_id, network.crs = ids, crs
-    if edges.find(["osmid"]) is not None:
-        network.attribution = OSM_CREDIT
-        network.units |= {name: unit for name, unit in _OSMNX_UNITS.items() if name in metrics}
-    by_name = None if columns is None else columns.geographic
-    declared = declared_kind(facts.get("coordinates"))
-    geographic = first_given(options.geographic, declared, by_name, system_has_degrees(crs))
-    if nodes is not None and columns is not None:
-        network = _with_nodes(network, nodes, columns, numbers[0], geographic, options)
-    if network.x is None and not options.no_coordinates:
-        network = _with_end_positions(network, rows, geographic)
-    return network
+    return build(rows, options, notes)
+
+
+def _only_lines(table: InputTable, notes: Counter[str]) -> Drawn | None:
+    """The drawing of a table that has no ids."""
+    if table.has_header:
+        index = geometry_column(table, search=True)
+        return of_end_positions(table) if index is None else of_geometry(table, index, notes)
+    if not table.row_count:
+        return None
+    first = table.take(np.arange(1)) if len(table.names) < 4 else table
+    values = [first.column(index).value(0) for index in range(min(len(table.names), 4))]
+    if (
+        index := next((i for i, v in enumerate(values[:2]) if LINE_TEXT.match(v)), None)
+    ) is not None:
+        return of_geometry(table, index, notes)
+    has_decimals = [re.fullmatch(r"-?\d+[.,]\d*[1-9]\d*", value) for value in values]
+    return of_end_positions(table) if len(values) == 4 and all(has_decimals[:2]) else None
+
+
+def _lines_beside_ids(table: InputTable, options: ReadOptions) -> Drawn | None:
+    """Where there are ids, a column named geometry that holds no lines does no harm."""
+    index = geometry_column(table, search=False)
+    ends_suffice = not (options.no_coordinates or (options.keep_shape_points and index is not None))
+    if ends_suffice and (drawn := of_end_positions(table)):
+        return drawn
+    if index is None or not any(table.column(index).objects()):
+        return None
+    try:
+        return of_geometry(table, index, Counter())
+    except InputError as error:
+        log.warning("%s The geometry is not used.", re.split(r"(?<=\.) [A-Z]", str(error))[0])
+        return None
+
+
+def _geoparquet_crs(facts: Mapping[str, Any]) -> str | None:
+    described = facts.get("geo", {}).get("columns")
+    first = next(iter(described.values()), None) if isinstance(described, dict) else None
+    return parse_crs(first.get("crs", "OGC:CRS84")).name if isinstance(first, dict) else None
 
 
 def _node_columns(nodes: InputTable, options: ReadOptions, id_column: int | None) -> NodeColumns:
@@ -106,95 +223,6 @@ def _node_columns(nodes: InputTable, options: ReadOptions, id_column: int | None
         problem = f"no coordinates are recognised. {nodes.listing()}"
         log.warning("%s Name them with `x_column` and `y_column`.", nodes.refuse(problem))
     return columns
-
-
-def _numbered(
-    ends: list[Column], nodes: InputTable | None, columns: NodeColumns | None, options: ReadOptions
-) -> Numbering:
-    """The nodes of the node table's rows, if there is one, and of the two ends."""
-    if nodes is None or columns is None:
-        return number_nodes(ends, listed=False)
-    if columns.id is None:
-        return _numbered_by_place(ends, nodes)
-    numbering = number_nodes([nodes.column(columns.id), *ends], listed=True)
-    listed = numbering.nodes[0].max(initial=-1)
-    for column, node in zip(ends, numbering.nodes[1:], strict=True):
-        if not options.no_coordinates:
-            where = Path(nodes.source).name
-            problem = f"node {{}} is not among the nodes of {where}, and has no coordinates."
-            column.require(node <= listed, f"{problem} Add it, or pass `no_coordinates=True`.")
-    return numbering
-
-
-def _numbered_by_place(ends: list[Column], nodes: InputTable) -> Numbering:
-    """Edges name the rows of a node table that has no ids, from 0 or from 1."""
-    count, numbers = nodes.row_count, [column.integer_ids() for column in ends]
-    known = [ids for ids in numbers if ids is not None]
-    bases = [base for base, end in enumerate((0, count)) if any(end in ids for ids in known)]
-    if len(known) < 2 or len(bases) != 1:
-        raise nodes.refuse(f"no column of ids is recognised. {nodes.listing()} Pass `id_column`.")
-    (base,) = bases
-    for column, ids in zip(ends, known, strict=True):
-        problem = f"node {{}} is not among the {count:,} rows of nodes. Correct it."
-        column.require((ids >= base) & (ids < base + count), problem)
-    log.info("%s has no ids; its rows are taken for the nodes from %d up.", nodes.source, base)
-    return Numbering(np.arange(count) + base, [np.arange(count), *(ids - base for ids in known)])
-
-
-def _with_nodes(
-    network: Network,
-    nodes: InputTable,
-    columns: NodeColumns,
-    node: Ints,
-    geographic: bool | None,
-    options: ReadOptions,
-) -> Network:
-    """Add the node table's weights and positions. A row may repeat, but not disagree."""
-    count = int(node.max(initial=-1)) + 1
-    first_row = np.empty(count, np.int64)
-    first_row[node[::-1]] = np.arange(len(node))[::-1]
-    if count < len(node):
-        network.notes["repeated node rows dropped"] = len(node) - count
-
-    def of_nodes(values: Floats) -> Floats:
-        same = values[first_row][node] == values
-        nodes.column(columns.id or 0).require(same, "node {} is listed twice, and differently.")
-        return values[first_row]
-
-    weight = nodes.find(["weight"])
-    if weight is not None and count == network.node_count:
-        values = nodes.column(weight).optional_numbers("the node weight")
-        if not np.isnan(values).all():
-            network.node_weight = of_nodes(nodes.column(weight).numbers("the node weight"))
-    if options.no_coordinates or columns.x is None:
-        return network
-    x, y = map(of_nodes, node_positions(nodes, columns))
-    return placed(network, x, y, geographic, lambda v, text: nodes.error(first_row[v], text))
-
-
-def _with_end_positions(network: Network, edges: Edges, geographic: bool | None) -> Network:
-    """Positions from columns such as pgRouting's x1, y1, x2 and y2."""
-    table = edges.table
-    for names in _END_POSITIONS:
-        found = [index for name in names if (index := table.find([name])) is not None]
-        if len(found) == len(names):
-            break
-    else:
-        return network
-    x1, y1, x2, y2 = (table.column(index).coordinates() for index in found)
-    ends = np.concatenate([edges.tail, edges.head])
-    given = np.array([np.append(x1, x2), np.append(y1, y2)])
-    position = np.full((2, network.node_count), np.nan)
-    position[:, ends[::-1]] = given[:, ::-1]
-    x, y = position
-    if np.isnan(position).any():
-        node = int(np.isnan(x).argmax())
-        problem = "it is on no edge, and so has no coordinates. Pass `no_coordinates=True`."
-        raise node_locator(table.source, network)(node, problem)
-    if moved := int(np.count_nonzero((position[:, ends] != given).any(axis=0))):
-        network.notes["edge ends moved to their node's first position"] = moved
-    geographic = first_given(geographic, "lon" in names[0] or None)
-    return placed(network, x, y, geographic, node_locator(table.source, network))
 
 
 def from_attributes(
@@ -211,31 +239,25 @@ def from_attributes(
     If those ids are `anonymous`, as igraph's are, an attribute that tells the nodes apart is
     preferred to them.
     """
+    names = _ID_ATTRIBUTES if anonymous else _ID_ATTRIBUTES[:1]
+    if options.id_column is None:
+        found = (_ids(nodes, nodes.names.index(name)) for name in names if name in nodes.names)
+        labels = next((ids for ids in found if ids is not None), None)
+    elif (labels := _ids(nodes, nodes.named(options.id_column))) is None:
+        raise nodes.refuse(f"'{options.id_column}' does not give each node an id of its own.")
     is_export = "source_id" in nodes.names or "roadsep_version" in graph
-    network = from_tables(
-        edges, nodes, options, graph, directed, ends=(0, 1), id_column=0, all_metrics=is_export
-    )
+    known = dict(ends=(0, 1), id_column=0, literal=is_export, labels=labels)
+    network = from_tables(edges, nodes, options, graph, directed, **known)
     if "osmnx" in str(graph.get("created_with")).lower():
         network.attribution = OSM_CREDIT
     restore(network, graph, json_object(graph.get("units")))
-    names = _ID_ATTRIBUTES if anonymous else _ID_ATTRIBUTES[:1]
-    if options.id_column is not None:
-        ids = _ids(nodes, nodes.named(options.id_column), network.node_count)
-        if ids is None:
-            raise nodes.refuse(f"'{options.id_column}' does not give each node an id of its own.")
-        network.source_id = ids
-        return network
-    for index in (nodes.names.index(name) for name in names if name in nodes.names):
-        if (ids := _ids(nodes, index, network.node_count)) is not None:
-            network.source_id = ids
-            break
     return network
 
 
-def _ids(nodes: InputTable, index: int, node_count: int) -> Any:
+def _ids(nodes: InputTable, index: int) -> Any:
     column = nodes.column(index)
     distinct = column.codes()[1]
-    if not len(distinct) == len(column) == node_count or "" in distinct:
+    if len(distinct) != len(column) or "" in distinct:
         return None
     integers = column.integer_ids()
     return distinct if integers is None else integers

@@ -1,6 +1,7 @@
 -- One row for each way, with the tags that $keys matches.
 select
     id[2:]::bigint as id,
+    version[2:]::bigint as version,
     visible <> 'dV' as deleted,
     (strlen(refs) - strlen(replace(refs, 'n', '')))::int as size,
     contains(replace(refs, 'xy', ''), 'x') as located,

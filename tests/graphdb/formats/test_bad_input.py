@@ -65,7 +65,7 @@ CASES = [
     ({"g.csv": "von,nach\nA,B\nB,C\n"}, "g.csv, line 1: 'von' and 'nach' may be a header"),
     ({"g.csv": "a,b\nb,c\nc,a\n"}, "g.csv: 'a' and 'b' may be a header or an edge"),
     ({"g.csv": "1,2,n/a\n2,3,4\n3,4,5\n"}, "g.csv, line 1: 'weight' is 'n/a'"),
-    ({"g.txt": "4 3\n0 1\n1 2\n2 3\n"}, "g.txt, line 1: 4 and 3 may be an edge, or the numbers"),
+    ({"g.txt": "4 3\n0 1 5\n1 2 5\n"}, "g.txt: it begins by counting 3 edges, but holds 2"),
     (EDGES | {"nodes.csv": "id,x,y\n1,0,0\n2,1,1\n"}, "edges.csv, line 3: node '3' is not among"),
     (EDGES | {"nodes.csv": "id,x,y\n1,0,0\n2,,1\n3,0,0\n"}, "nodes.csv, line 3: the coordinate"),
     (EDGES | {"nodes.csv": "id,x,y\n1,0,0\n2,1,1\n3,0,0\n2,1,2\n"}, "nodes.csv, line 5: node '2'"),

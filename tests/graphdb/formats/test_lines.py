@@ -4,12 +4,12 @@ import sys
 
 import duckdb
 import numpy as np
+import pyproj
 import pytest
 import shapely
 from geo_support import (
     METRES_PER_DEGREE,
     arcs,
-    check_published_counts,
     feature,
     line,
     write_geojson,
@@ -19,10 +19,6 @@ from roadsep.graphdb import InputError, RoadsepError
 from roadsep.graphdb.formats.readers.layer import parse_crs
 from roadsep.graphdb.formats.reading import read_network
 
-REAL = (
-    "parquet-aleppo parquet-auckland parquet-bucaramanga parquet-liege shp-malta "
-    "geojson-hyderabad gpkg-pforzheim"
-)
 UTM = "EPSG:25832"
 # A street that is joined at an inner vertex, and crossed by a bridge.
 STREETS = [[(0, 0), (3, 4), (6, 0), (9, 0)], [(3, 4), (3, 9)], [(8, -1), (8, 1)]]
@@ -227,18 +223,16 @@ def test_a_missing_extra_gives_the_install_command(tmp_path, monkeypatch):
     [
         ("urn:ogc:def:crs:OGC:1.3:CRS84", True, "m"),
         ("EPSG:32633", False, "m"),
-        ("EPSG:32665", False, None),
-        ("EPSG:3824", None, None),
-        ('GEOGCS["NAD83",UNIT["Degree",0.017]]', True, None),
-        ('PROJCS["x",GEOGCS["y",UNIT["Degree",0.017]],UNIT["Foot_US",0.3048]]', False, "US ft"),
+        ("EPSG:32665", False, "US ft"),
+        ("EPSG:3824", True, "m"),
+        ("EPSG:4807", False, None),
+        ("EPSG:102100", False, "m"),
+        ("+proj=tmerc +lon_0=9 +units=km", False, "km"),
+        ("local", None, None),
+        (pyproj.CRS(4269).to_wkt("WKT1_ESRI"), True, "m"),
+        (pyproj.CRS(2263).to_wkt("WKT1_ESRI"), False, "US ft"),
+        (pyproj.CRS("EPSG:25832+5783").to_json_dict(), False, "m"),
     ],
 )
 def test_reference_systems(definition, geographic, unit):
     assert parse_crs(definition)[1:] == (geographic, unit)
-
-
-@pytest.mark.parametrize("name", REAL.split())
-def test_published_counts(data, name):
-    if name.startswith(("shp", "gpkg")):
-        pytest.importorskip("pyogrio")
-    check_published_counts(data, name, lambda path: read_network(path, keep_shape_points=True))

@@ -116,7 +116,7 @@ def test_xyz_with_or_without_height_or_ids(read, text):
 
 
 def test_fmt_100_of_dimacs_10_marks_parallel_edges(read):
-    assert arcs(read({"g.graph": "2 2 100\n2 2\n1 1\n"})) == [(1, 2), (1, 2), (2, 1), (2, 1)]
+    assert arcs(read({"g.graph": "2 4 100\n2 2\n1 1\n"})) == [(1, 2), (1, 2), (2, 1), (2, 1)]
 
 
 def test_metis_weights_may_differ_by_way(read):

@@ -258,5 +258,10 @@ def test_a_real_extract_in_many_pieces_equals_a_plain_walk_over_it(data, monkeyp
     monkeypatch.setattr(osm_scan, "PIECE_BYTES", 1)
     assert len(list(osm_scan.pieces(path))) > 3
     network = read_network(path, keep_shape_points=True)
-    assert arcs(network) == sorted(expected)
-    assert list(zip(network.x, network.y, strict=True)) == [position[id] for id in network.ids()]
+    assert network.notes["barriers at which roads are cut"] == 10
+    # The far side of a barrier is a node with a new id, at the same place.
+    places = list(zip(network.x.tolist(), network.y.tolist(), strict=True))
+    found = [(places[u], places[v]) for u, v in zip(network.tail, network.head, strict=True)]
+    assert sorted(found) == sorted((position[u], position[v]) for u, v in expected)
+    assert dict(zip(network.ids().tolist(), places, strict=True)).items() >= position.items()
+    assert network.node_count == len(position) + 10

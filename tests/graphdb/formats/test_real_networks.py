@@ -17,8 +17,12 @@ def test_counts(db, data, name):
     if name.startswith("osm"):
         options = dict(profile="all", keep_shape_points=True)
     elif "lines" in source["format"]:
-        options = dict(keep_shape_points=True)
+        options = dict(profile="unfiltered", keep_shape_points=True)
     graph = db.ingest(data / "roads" / name, **options)
+    # The counts go by position, and in Liège two nodes with ids of their own share one.
+    if name == "parquet-liege":
+        assert db.sql("select distinct x, y from nodes").shape[0] == source["nodes"]
+        source = source | dict(nodes=75_550, largest_component=75_550, junctions=9_897)
     assert graph.node_count == source["nodes"]
     assert graph.edge_count == source["edges"]
 

@@ -1,0 +1,158 @@
+"""Joining the ends of lines to other ends, or to lines, that they nearly meet.
+
+Lines are runs of vertices: vertex `i` lies on line `line[i]`, at node `node[i]`. Lines that merely
+cross stay apart, and so do those whose inner vertices come near each other.
+"""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from ..arrays import Floats, Ints
+from .projection import EARTH_RADIUS, unwrap_longitudes
+
+
+class Snapped(NamedTuple):
+    """The lines after snapping. Nodes keep their numbers, so some are no longer used."""
+
+    node: Ints
+    line: Ints
+    joined: int
+    """The number of nodes that were merged into another, or put on a line."""
+    moved: Ints
+    """These nodes now lie at the share `along` of the way from node `start` to node `end`."""
+    start: Ints
+    end: Ints
+    along: Floats
+
+
+class _Nodes(NamedTuple):
+    place: Floats
+    """As x + iy."""
+    reach: Floats
+    level: Floats
+
+
+def snap(
+    node: Ints,
+    line: Ints,
+    x: Floats,
+    y: Floats,
+    level: Floats,
+    distance: float,
+    *,
+    geographic: bool,
+) -> Snapped:
+    """Join ends within `distance` of each other, then put each end on the nearest other line.
+
+    The distance is in metres for longitude and latitude, and else in the positions' unit. An end
+    is joined only to what has its own `level`.
+    """
+    reach = np.full(len(x), float(distance))
+    if geographic:
+        # Mercator's map keeps small circles round, and enlarges them by a known factor.
+        latitude = np.radians(np.clip(y, -89.99, 89.99))
+        x, y = np.radians(unwrap_longitudes(x)), np.arcsinh(np.tan(latitude))
+        reach /= EARTH_RADIUS * np.cos(latitude)
+    place = x + 1j * y
+    step = np.flatnonzero(line[1:] == line[:-1])
+    first = np.flatnonzero(np.diff(line, prepend=-1))
+    last = np.append(first[1:], len(line)) - 1
+    length = np.bincount(line[step], abs(place[node[step + 1]] - place[node[step]]), line[-1] + 1)
+    short = length[line[first]] <= 2 * reach[node[first]]
+    stubs = node[first[short]], node[last[short]]
+    ends = np.append(node[first], node[last])
+    leader = _merge(ends, stubs, _Nodes(place, reach, level))
+    merged = int(np.count_nonzero(leader != np.arange(len(x))))
+    node, stubs = leader[node], (leader[stubs[0]], leader[stubs[1]])
+
+    step = step[node[step] != node[step + 1]]
+    ends, nodes = np.unique(leader[ends]), _Nodes(place, reach, level)
+    moved, step, along = _landings(ends, stubs, node, line, step, nodes)
+    start, end = node[step], node[step + 1]
+    # An end that lands on a vertex becomes that vertex.
+    on_vertex, target = (along == 0) | (along == 1), np.arange(len(x), dtype=node.dtype)
+    target[moved[on_vertex]] = np.where(along == 0, start, end)[on_vertex]
+    inside = np.flatnonzero(~on_vertex)
+    inside = inside[np.lexsort((along[inside], step[inside]))]
+    node = np.insert(target[node], step[inside] + 1, moved[inside])
+    line = np.insert(line, step[inside] + 1, line[step[inside]])
+    parts = (values[inside] for values in (moved, start, end, along))
+    return Snapped(node, line, merged + len(moved), *parts)
+
+
+def _merge(ends: Ints, stubs: tuple[Ints, Ints], nodes: _Nodes) -> Ints:
+    """The node that each becomes: of ends that are near, the one that most lines end at.
+
+    Near pairs merge nearest first, unless a stub, a line too short to bend back, joins them
+    already. So no short line collapses, however many follow each other.
+    """
+    place, reach, level = nodes
+    ends, uses = np.unique(ends, return_counts=True)
+    points = shapely.points(place[ends].real, place[ends].imag)
+    a, b = ends[shapely.STRtree(points).query(points, "dwithin", reach[ends])]
+    pairs = (a < b) & (level[a] == level[b])
+    a, b = a[pairs], b[pairs]
+    weight = dict(zip(ends.tolist(), uses.tolist(), strict=True))
+    beside: dict[int, set[int]] = defaultdict(set)
+    for u, v in zip(stubs[0].tolist(), stubs[1].tolist(), strict=True):
+        beside[u].add(v)
+        beside[v].add(u)
+    parent: dict[int, int] = {}
+
+    def root(node: int) -> int:
+        while node in parent:
+            node = parent[node]
+        return node
+
+    by_distance = np.argsort(abs(place[a] - place[b]), kind="stable")
+    for u, v in zip(a[by_distance].tolist(), b[by_distance].tolist(), strict=True):
+        u, v = sorted((root(u), root(v)), key=lambda node: (-weight[node], node))
+        if u != v and u not in map(root, beside[v]):
+            parent[v] = u
+            weight[u] += weight[v]
+            beside[u] |= beside.pop(v)
+    leader = np.arange(len(place), dtype=np.int32)
+    leader[list(parent)] = list(map(root, parent))
+    return leader
+
+
+def _landings(
+    ends: Ints,
+    stubs: tuple[Ints, Ints],
+    node: Ints,
+    line: Ints,
+    step: Ints,
+    nodes: _Nodes,
+) -> tuple[Ints, Ints, Floats]:
+    """The ends near a line that they do not touch, its nearest step, and the share along that."""
+    place, reach, level = nodes
+    a, b = place[node[step]], place[node[step + 1]]
+    segments = shapely.linestrings(np.stack([a, b], axis=1).view(np.float64).reshape(-1, 2, 2))
+    points = shapely.points(place[ends].real, place[ends].imag)
+    end, near = shapely.STRtree(segments).query(points, "dwithin", reach[ends])
+    end = ends[end]
+    # A stub's far end counts as touching too, and so do the lines that it leads to.
+    touching = set(zip(node.tolist(), line.tolist(), strict=True))
+    beside: dict[int, list[int]] = defaultdict(list)
+    for u, v in zip(np.append(*stubs).tolist(), np.append(*stubs[::-1]).tolist(), strict=True):
+        beside[u].append(v)
+    apart = (node[step[near]] != end) & (node[step[near] + 1] != end)
+    apart &= (level[node[step[near]]] == level[end]) | (level[node[step[near] + 1]] == level[end])
+    apart[apart] = [
+        not any((other, candidate) in touching for other in (own, *beside[own]))
+        for own, candidate in zip(
+            end[apart].tolist(), line[step[near[apart]]].tolist(), strict=True
+        )
+    ]
+    end, near = end[apart], near[apart]
+    along = np.clip(((place[end] - a[near]) / (b - a)[near]).real, 0, 1)
+    gap = abs(a[near] + along * (b - a)[near] - place[end])
+    by_gap = np.lexsort((gap, end))
+    best = by_gap[np.diff(end[by_gap], prepend=-1) != 0]
+    # A vertex that another end lands on stays where it is.
+    vertex = np.where(along == 0, node[step[near]], np.where(along == 1, node[step[near] + 1], -1))
+    best = best[~np.isin(end[best], vertex[best])]
+    return end[best], step[near[best]], along[best]

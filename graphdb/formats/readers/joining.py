@@ -1,0 +1,301 @@
+"""Which ends meet: those with the same id, or else those at the same place."""
+
+import copy
+from collections import Counter
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ....algorithms.arrays import Flags, Floats, Ints
+from ....algorithms.connectivity import count_and_largest, weak_labels
+from ....algorithms.errors import InputError
+from ....algorithms.graph import pair_keys
+from ...network import Network
+from ...reporting import log
+from ..columns import Column, InputTable
+from ..options import ReadOptions
+from .degrees import METRES, Ground, ground, node_locator, placed
+from .drawing import Drawing, runs
+from .edge_table import RoadRows
+from .node_table import NodeColumns, Numbering, node_positions, number_nodes
+from .segments import FALLEN_APART, add_nodes, drop_unused_nodes
+
+_LEVEL_NAMES = (("f_zlev", "t_zlev"), ("f_elev", "t_elev"), ("from_level", "to_level"))
+_FEW_STEPS = 2000
+
+
+class Links(NamedTuple):
+    """Stretches of road between nodes. Without `row`, link `i` is the whole of row `i`."""
+
+    network: Network
+    row: Ints | None = None
+    length: Floats | None = None
+    unit: str | None = None
+
+
+class _Vertices(NamedTuple):
+    node: Ints
+    line: Ints
+    level: Floats
+    """That of each node."""
+
+
+def by_ids(rows: RoadRows, options: ReadOptions, notes: Counter) -> Links:
+    assert rows.ends is not None
+    ends = [rows.table.column(end) for end in rows.ends]
+    ids, numbers = _numbered(ends, rows.nodes, rows.node_columns, options)
+    links = Network(len(ids), numbers[-2], numbers[-1], crs=rows.crs)
+    links.source_id = ids if rows.labels is None or len(rows.labels) != len(ids) else rows.labels
+    if rows.nodes is not None and rows.node_columns is not None:
+        links = _with_nodes(links, rows, numbers[0], options, notes)
+    if rows.drawing is None:
+        return Links(links)
+    return _along_lines(links, rows, rows.drawing, options, notes)
+
+
+def _numbered(
+    ends: list[Column], nodes: InputTable | None, columns: NodeColumns | None, options: ReadOptions
+) -> Numbering:
+    """The nodes of the node table's rows, if there is one, and of the two ends."""
+    if nodes is None or columns is None:
+        return number_nodes(ends, listed=False)
+    if columns.id is None:
+        return _numbered_by_place(ends, nodes)
+    numbering = number_nodes([nodes.column(columns.id), *ends], listed=True)
+    listed = numbering.nodes[0].max(initial=-1)
+    for column, node in zip(ends, numbering.nodes[1:], strict=True):
+        if not options.no_coordinates:
+            where = Path(nodes.source).name
+            problem = f"node {{}} is not among the nodes of {where}, and has no coordinates."
+            column.require(node <= listed, f"{problem} Add it, or pass `no_coordinates=True`.")
+    return numbering
+
+
+def _numbered_by_place(ends: list[Column], nodes: InputTable) -> Numbering:
+    """Edges name the rows of a node table that has no ids, from 0 or from 1."""
+    count, numbers = nodes.row_count, [column.integer_ids() for column in ends]
+    known = [ids for ids in numbers if ids is not None]
+    bases = [base for base, end in enumerate((0, count)) if any(end in ids for ids in known)]
+    if len(known) < 2 or len(bases) != 1:
+        raise nodes.refuse(f"no column of ids is recognised. {nodes.listing()} Pass `id_column`.")
+    (base,) = bases
+    for column, ids in zip(ends, known, strict=True):
+        problem = f"node {{}} is not among the {count:,} rows of nodes. Correct it."
+        column.require((ids >= base) & (ids < base + count), problem)
+    log.info("%s has no ids; its rows are taken for the nodes from %d up.", nodes.source, base)
+    return Numbering(np.arange(count) + base, [np.arange(count), *(ids - base for ids in known)])
+
+
+def _with_nodes(
+    links: Network, rows: RoadRows, node: Ints, options: ReadOptions, notes: Counter
+) -> Network:
+    """Add the node table's weights and positions. A row may repeat, but not disagree."""
+    nodes, columns = rows.nodes, rows.node_columns
+    assert nodes is not None and columns is not None
+    count = int(node.max(initial=-1)) + 1
+    first_row = np.empty(count, np.int64)
+    first_row[node[::-1]] = np.arange(len(node))[::-1]
+    notes["repeated node rows dropped"] = len(node) - count
+
+    def of_nodes(values: Floats) -> Floats:
+        if not (same := values[first_row][node] == values).all():
+            nodes.column(columns.id or 0).require(same, "node {} is listed twice, and differently.")
+        return values[first_row]
+
+    weight = nodes.find(["weight"])
+    if weight is not None and count == links.node_count:
+        values = nodes.column(weight).optional_numbers("the node weight")
+        if not np.isnan(values).all():
+            links.node_weight = of_nodes(nodes.column(weight).numbers("the node weight"))
+    if options.no_coordinates or columns.x is None:
+        return links
+    x, y = map(of_nodes, node_positions(nodes, columns))
+    return placed(links, x, y, rows.geographic, lambda v, text: nodes.error(first_row[v], text))
+
+
+def _along_lines(
+    links: Network, rows: RoadRows, drawing: Drawing, options: ReadOptions, notes: Counter
+) -> Links:
+    """Nodes lie at the ends of their rows' lines."""
+    place, (first, last) = drawing.x + 1j * drawing.y, runs(drawing.row)
+    u, v = links.tail[drawing.row[first]], links.head[drawing.row[first]]
+    flipped = np.zeros(len(u), np.bool_)
+    position, off = _first_places(links.node_count, u, v, place[first], place[last])
+    if off.any() and drawing.has_shape:
+        flipped = _drawn_backward(u, v, place[first], place[last])
+        first, last = np.where(flipped, last, first), np.where(flipped, first, last)
+        position, off = _first_places(links.node_count, u, v, place[first], place[last])
+    if rows.is_layer and rows.share is None and options.source_column is None:
+        _check_ids(links, rows, place[first], place[last], off)
+    if np.any(lacking := np.isnan(position)):
+        problem = "it is on no line, and so has no coordinates."
+        error = node_locator(rows.table.source, links)(int(lacking.argmax()), problem)
+        if not drawing.has_shape and not options.no_coordinates:
+            raise InputError(f"{error} Pass `no_coordinates=True`.")
+        log.warning("%s The graph is stored without positions.", error)
+        return Links(links)
+    notes["edge ends moved to their node's first position"] = int(np.count_nonzero(off))
+    links.x, links.y, links.geographic = position.real, position.imag, bool(rows.geographic)
+    if not drawing.has_shape or len(first) < rows.table.row_count:
+        return Links(links)
+    steps, length, unit = rows.measured()
+    row = drawing.row[steps.tail]
+    if not options.keep_shape_points:
+        return Links(links, None, np.bincount(row, length, len(u)), unit)
+
+    # The two rows of a two-way road share their shape points; a bridge shares none with a street.
+    road = _codes(pair_keys(np.minimum(u, v), np.maximum(u, v)))[drawing.row]
+    node, inner = np.empty(len(place), np.int32), np.ones(len(place), np.bool_)
+    inner[first] = inner[last] = False
+    point = _codes(pair_keys(road[inner], _codes(place[inner])))
+    points = place[inner][np.unique(point, return_index=True)[1]]
+    node[inner], node[first], node[last] = add_nodes(links, points.real, points.imag)[point], u, v
+    start = np.flatnonzero(drawing.row[1:] == drawing.row[:-1])
+    start = start[(node[start] != node[start + 1]) | ~inner[start]]
+    row = drawing.row[start]
+    links.tail, links.head = node[start + flipped[row]], node[start + ~flipped[row]]
+    return Links(links, row, ground(links).lengths(links.tail, links.head), unit)
+
+
+def _codes(values: Floats | Ints) -> Ints:
+    import pandas as pd
+
+    return pd.factorize(values)[0]
+
+
+def _first_places(
+    count: int, u: Ints, v: Ints, start: Floats, end: Floats
+) -> tuple[Floats, Floats]:
+    """Each node's first place, and how far from it each end lies."""
+    nodes, given = np.append(u, v), np.append(start, end)
+    position = np.full(count, np.nan, np.complex128)
+    position[nodes[::-1]] = given[::-1]
+    return position, abs(position[nodes] - given)
+
+
+def _drawn_backward(u: Ints, v: Ints, start: Floats, end: Floats) -> Flags:
+    """Whether a line runs from `v` to `u`. A node lies where most of its lines have an end."""
+    spots = _codes(np.append(start, end)).reshape(2, -1)
+    pair = _codes(np.concatenate([pair_keys(node, spot) for node in (u, v) for spot in spots]))
+    u_start, u_end, v_start, v_end = np.bincount(pair)[pair].reshape(4, -1)
+    return u_end + v_start > u_start + v_end
+
+
+def _check_ids(links: Network, rows: RoadRows, start: Floats, end: Floats, off: Floats) -> None:
+    """Attributes named from and to may be cross streets, house numbers or mileposts."""
+    scattered = np.mean(off > np.median(abs(end - start)) / 2) > 0.05
+    if scattered or links.node_count > 1.5 * _codes(np.append(start, end)).max() + 10:
+        raise rows.table.refuse("the ids do not fit the places where the lines end.")
+
+
+def by_position(rows: RoadRows, options: ReadOptions, notes: Counter) -> Links:
+    """Lines join at shared vertices. Nodes are numbered as their positions first appear."""
+    drawing = rows.drawing
+    assert drawing is not None
+    node, level, links = _number_vertices(rows, drawing, notes)
+    vertices, plane = _Vertices(node, drawing.line, level), ground(links)
+    if options.snap:
+        vertices, notes["line ends snapped"] = _snap(links, vertices, plane, options.snap)
+        plane = ground(links)
+        if plane.unit is None:
+            log.warning("The positions' unit is unknown, so `snap` is taken to be in that unit.")
+    node, line, _ = vertices
+    step = line[1:] == line[:-1]
+    repeated = step & (node[1:] == node[:-1])
+    notes["vertices merged: repeated in a row within a line"] = int(repeated.sum())
+    step &= ~repeated
+    links.tail, links.head = node[:-1][step], node[1:][step]
+    length = plane.lengths(links.tail, links.head)
+    if options.snap:
+        drop_unused_nodes(links)
+    elif options.snap is None and len(length):
+        _tell_of_near_misses(rows.table, links, vertices, plane, float(np.median(length)))
+    row = drawing.row[np.searchsorted(drawing.line, line[1:][step])]
+    return Links(links, row, length, plane.unit)
+
+
+def _number_vertices(
+    rows: RoadRows, drawing: Drawing, notes: Counter
+) -> tuple[Ints, Floats, Network]:
+    x, y, z = drawing[:3]
+    if rows.geographic and np.any(x == 180):
+        # A line that is cut at the antimeridian goes on from the same point.
+        x = np.where(x == -180, 180.0, x)
+    node = _codes(x + 1j * y + 0.0)
+    if (level := _levels(rows.table, drawing)) is not None:
+        node = _codes(pair_keys(node, _codes(level)))
+    count = int(node.max(initial=-1)) + 1
+    low, high, *position = np.full((5, count), np.nan)
+    position[0][node], position[1][node], position[2][node] = x, y, 0 if level is None else level
+    if not np.isnan(z).all():
+        np.fmin.at(low, node, z)
+        np.fmax.at(high, node, z)
+    if stacked := int(np.sum(low < high)):
+        notes["nodes that join vertices of different heights"] = stacked
+        message = "%s: at %d positions, lines of different Z are joined."
+        log.warning(message, rows.table.source, stacked)
+    none = np.empty(0, np.int32)
+    fields = dict(x=position[0], y=position[1], geographic=bool(rows.geographic), crs=rows.crs)
+    return node.astype(np.int32), position[2], Network(count, none, none, **fields)
+
+
+def _levels(table: InputTable, drawing: Drawing) -> Floats | None:
+    """Esri's elevation fields: the ends of lines meet only on the same level."""
+    for names in _LEVEL_NAMES:
+        start, end = (table.find([name]) for name in names)
+        if start is not None and end is not None:
+            at_start, at_end = (
+                np.nan_to_num(table.column(index).optional_numbers("the level"))
+                for index in (start, end)
+            )
+            level, (first, last) = ((at_start + at_end) / 2)[drawing.row], runs(drawing.row)
+            level[first], level[last] = at_start, at_end
+            return level
+    return None
+
+
+def _snap(
+    links: Network, vertices: _Vertices, plane: Ground, metres: float
+) -> tuple[_Vertices, int]:
+    """The vertices after snapping, and the number of ends joined. The nodes of `links` move."""
+    from ....algorithms.geometry.snapping import snap
+
+    distance = metres / METRES.get(plane.unit or "m", 1.0)
+    node, line, level = vertices
+    snapped = snap(node, line, plane.x, plane.y, level, distance, geographic=plane.geographic)
+    for axis in "xy":
+        values = getattr(links, axis).copy()
+        start, span = values[snapped.start], values[snapped.end] - values[snapped.start]
+        if links.geographic:
+            span -= 360 * np.rint(span / 360)
+        values[snapped.moved] = start + snapped.along * span
+        setattr(links, axis, values)
+    return _Vertices(snapped.node, snapped.line, level), snapped.joined
+
+
+def _tell_of_near_misses(
+    table: InputTable, links: Network, vertices: _Vertices, plane: Ground, usual_step: float
+) -> None:
+    """Try snapping where that is cheap, or where something suggests that lines miss each other."""
+    node, line, _ = vertices
+    before, largest = count_and_largest(weak_labels(links.node_count, links.tail, links.head))
+    in_metres = METRES.get(plane.unit or "m", 1.0)
+    metres = min(10.0 ** np.floor(np.log10(max(usual_step * in_metres, 1e-9) / 10)), 1.0)
+    if largest > FALLEN_APART * links.node_count and len(links.tail) > _FEW_STEPS:
+        metres /= 100
+        ends = np.flatnonzero(np.bincount(node[np.concatenate(runs(line))]) == 1)
+        cell = metres / (1e5 if plane.geographic else in_metres)
+        spot = _codes(np.rint((plane.x + 1j * plane.y) / cell) + 0.0)
+        if np.all(np.bincount(spot)[spot[ends]] == 1):
+            return
+    (node, line, _), joined = _snap(copy.copy(links), vertices, plane, metres)
+    if joined:
+        step = line[1:] == line[:-1]
+        labels = weak_labels(links.node_count, node[:-1][step], node[1:][step])
+        log.warning(
+            "%s: %s line ends miss another line by at most %g%s. The number of components is %s; "
+            "`snap=%g` joins them, and makes it %s.",
+            *(table.source, f"{joined:,}", metres, " m" if plane.unit else ""),
+            *(f"{before:,}", metres, f"{count_and_largest(labels[node])[0]:,}"),
+        )

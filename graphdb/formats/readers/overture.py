@@ -1,0 +1,194 @@
+"""Overture Maps' segments, which hold their connectors and rules of access as lists.
+
+Both name places along a segment as shares of its length. A segment is cut into one row for each
+piece between connectors, and each piece gets the tags that OpenStreetMap would give it.
+"""
+
+import ast
+import json
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ....algorithms.arrays import Floats, Ints
+from ..columns import MISSING_WORDS, Column
+from ..frames import Values
+from .drawing import Drawing, runs
+from .edge_table import RoadRows
+from .osm_tags import tags_for_ways
+from .segments import BACKWARD, BOTH, CLOSED, FORWARD
+
+_HEADINGS = {"forward": FORWARD, "backward": BACKWARD}
+_CAR_MODES = {"car", "motor_vehicle", "vehicle"}
+_ANYONES_PURPOSES = {"at_destination", "as_customer", "to_deliver"}
+_UNUSABLE = {"is_under_construction", "is_abandoned"}
+# Overture measures on the ellipsoid, so a share may miss its vertex by this much.
+_SLACK = 0.005
+
+
+class Rule(NamedTuple):
+    start: float
+    end: float
+    ways: int
+    allowed: bool
+
+
+def in_pieces(rows: RoadRows, *, car: bool) -> RoadRows:
+    table, drawing = rows.table, rows.drawing
+    found = [table.find([name]) for name in ("connectors", "access_restrictions", "road_flags")]
+    connectors, access, flags = (None if i is None else table.column(i) for i in found)
+    nothing = [[]] * table.row_count
+    places = nothing if connectors is None or rows.ends else _parsed(connectors, _connectors)
+    rules = nothing if access is None else _parsed(access, lambda items: _rules(items, car))
+    if flags is not None and car:
+        rules = [a + b for a, b in zip(rules, _parsed(flags, _closures), strict=True)]
+    has_ids = drawing is not None and any(places)
+    can_cut = drawing is not None and not rows.ends
+    cuts = [
+        sorted(own, key=lambda cut: cut[0]) if has_ids else [(at, "") for at in _bounds(its_rules)]
+        for own, its_rules in zip(places, rules if can_cut else nothing, strict=True)
+    ]
+    for row, own in enumerate(cuts):
+        # A line's end that has no connector meets nothing.
+        own[:0] = [(0.0, f"start-{row + 1}")] * (not own or own[0][0] > _SLACK)
+        own += [(1.0, f"end-{row + 1}")] * (len(own) < 2 or own[-1][0] < 1 - _SLACK)
+    row = np.repeat(np.arange(len(cuts)), [len(own) - 1 for own in cuts])
+    first, last = zip(*(piece for own in cuts for piece in pairwise(own)), strict=True)
+    (start, tails), (end, heads) = zip(*first, strict=True), zip(*last, strict=True)
+    ways = [_ways(rules[r], a, b) for r, a, b in zip(row.tolist(), start, end, strict=True)]
+    rows = replace(
+        rows,
+        tags=((np.array(ways), list(map(tags_for_ways, range(BOTH + 1)))),),
+        used=rows.used | {index for index in found if index is not None},
+    )
+    if drawing is None or not (has_ids or len(row) > table.row_count):
+        return rows
+    pieces, count = table.take(row), len(table.names)
+    ids = [Values(np.array(end, object), pieces.error) for end in (tails, heads)]
+    return replace(
+        rows,
+        table=replace(
+            pieces,
+            names=[*table.names, "\1connector", "\1next connector"],
+            column=lambda index: pieces.column(index) if index < count else ids[index - count],
+        ),
+        ends=(count, count + 1) if has_ids else None,
+        drawing=_cut(drawing, _shares(rows, drawing), row, np.array(start), np.array(end)),
+        share=np.subtract(end, start),
+    )
+
+
+def _parsed(column: Column, read: Any) -> list[list[Any]]:
+    """Each row's list, which is JSON or a Python list, as `read` makes it."""
+    result = []
+    for row, value in enumerate(column.objects()):
+        try:
+            if isinstance(value, str):
+                value = _literal(value)
+            result.append([] if value is None else list(read(value)))
+        except (AttributeError, LookupError, TypeError, ValueError, SyntaxError, RecursionError):
+            problem = "this is not a list as Overture defines it. Save the nested columns as JSON."
+            raise column.error(row, problem) from None
+    return result
+
+
+def _literal(text: str) -> Any:
+    with suppress(ValueError):
+        return json.loads(text)
+    return None if text.lower() in MISSING_WORDS else ast.literal_eval(text)
+
+
+def _connectors(items: Any) -> Iterator[tuple[float, str]]:
+    for item in items:
+        yield _share(item["at"]), str(item["connector_id"])
+
+
+def _share(value: Any) -> float:
+    if not 0 <= float(value) <= 1:
+        raise ValueError
+    return float(value)
+
+
+def _listed(item: Any, key: str) -> list[Any]:
+    return [] if item.get(key) is None else list(item[key])
+
+
+def _span(item: Any) -> tuple[float, float]:
+    start, end = map(_share, _listed(item, "between") or (0, 1))
+    return start, end
+
+
+def _rules(items: Any, car: bool) -> Iterator[Rule]:
+    """Those that hold at all times for anyone's car, or else the one-way rules for everyone."""
+    for item in items:
+        when, allowed = item.get("when") or {}, item["access_type"] != "denied"
+        modes, ways = set(_listed(when, "mode")), _HEADINGS.get(when.get("heading") or "", BOTH)
+        applies = not modes or (car and modes & _CAR_MODES)
+        if not applies or when.get("during") or _listed(when, "vehicle"):
+            continue
+        if few := {*_listed(when, "using"), *_listed(when, "recognized")}:
+            if not allowed:
+                continue
+            # OpenStreetMap's access=private or forestry comes as a permission for these alone.
+            allowed = bool(few & (_ANYONES_PURPOSES | {"as_permitted"}))
+        if car or (ways != BOTH and not few):
+            yield Rule(*_span(item), ways, allowed)
+
+
+def _closures(items: Any) -> Iterator[Rule]:
+    return (Rule(*_span(item), BOTH, False) for item in items if _UNUSABLE & {*item["values"]})
+
+
+def _bounds(rules: list[Rule]) -> list[float]:
+    return sorted({at for rule in rules for at in (rule.start, rule.end)})
+
+
+def _ways(rules: list[Rule], start: float, end: float) -> int:
+    """The ways in which all of a piece is open.
+
+    The last rule that matches decides, but one that names no heading lifts no one-way rule.
+    """
+    if not rules:
+        return BOTH
+    slack = min(1e-6, (end - start) / 4)
+    inner = [at for at in _bounds(rules) if start + slack < at < end - slack]
+    result = BOTH
+    for low, high in pairwise([start, *inner, end]):
+        ways, against = BOTH, CLOSED
+        for rule in (rule for rule in rules if rule.start <= (low + high) / 2 <= rule.end):
+            if rule.ways != BOTH:
+                against = against & ~rule.ways if rule.allowed else against | rule.ways
+            ways = (ways | rule.ways if rule.allowed else ways & ~rule.ways) & ~against
+        result &= ways
+    return result
+
+
+def _shares(rows: RoadRows, drawing: Drawing) -> Floats:
+    """How far along its row's line each vertex lies."""
+    steps, length, _ = rows.measured()
+    along = np.cumsum(np.bincount(steps.head, length, len(drawing.x)))
+    first, last = (vertex[drawing.row] for vertex in runs(drawing.row))
+    return (along - along[first]) / np.maximum(along[last] - along[first], 1e-300)
+
+
+def _cut(drawing: Drawing, share: Floats, row: Ints, start: Floats, end: Floats) -> Drawing:
+    """One line for each piece of a row. A cut near a vertex is at that vertex."""
+    key, number = 2 * drawing.row + share, np.arange(len(share))
+    first, last = (vertex[row] for vertex in runs(drawing.row))
+    # Places are vertex numbers, with a fraction between two vertices.
+    places = []
+    for at in (start, end):
+        place = np.clip(np.interp(2 * row + at, key, number), first, last)
+        nearest = np.rint(place).astype(np.int64)
+        places.append(np.where(abs(share[nearest] - at) <= _SLACK, nearest, place))
+    low, high = places
+    size = np.maximum(np.ceil(high) - np.floor(low) + 1, 2).astype(np.int64)
+    piece = np.repeat(np.arange(len(row)), size)
+    step = np.arange(len(piece)) - (np.cumsum(size) - size)[piece]
+    place = np.clip(np.floor(low)[piece] + step, low[piece], high[piece])
+    x, y, z = (np.interp(place, number, values) for values in drawing[:3])
+    return Drawing(x, y, z, piece, piece)

@@ -1,0 +1,387 @@
+"""The one step from rows with attributes to a network, for tables, lines and graphs alike.
+
+`rules` says which rows are roads and which ways they run, and `joining` which ends meet. This adds
+the metrics with their units, and tells of the columns that look important but went unused.
+"""
+
+import re
+from collections import Counter
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ....algorithms.arrays import Flags, Floats, Ints
+from ....algorithms.errors import InputError
+from ....algorithms.graph import simple_edges
+from ...network import Network
+from ...reporting import log
+from ..columns import InputTable
+from ..options import ReadOptions
+from ..text import shown
+from .comments import OSM_CREDIT
+from .degrees import METRES, first_given, ground, in_range, look_like_degrees, parse_crs, placed
+from .edge_table import (
+    COST_WORDS,
+    NO_METRIC,
+    MetricColumns,
+    RoadRows,
+    cost_pairs,
+    is_numeric,
+    metric_columns,
+)
+from .joining import Links, by_ids, by_position
+from .osm_tags import CAR_SPEEDS, HIGHWAYS
+from .rules import NOT_ROADS, Travel, decide, words_of
+from .segments import BACKWARD, BOTH, FORWARD, Metric, drop_unused_nodes, has_reverse, with_arcs
+
+_REMEDY = "Give a number, or pass `weight_columns` or `weight_columns=()`."
+_MANY_ROWS = 1000
+_OSM2PO_CLOSED = 1_000_000
+_END = "from|to|start|end|begin|source|target|src|dst|f|t|a|b"
+_SUSPECTS = {
+    "directions": (
+        r"(?!.*\b(pre|post|suf|prefix|suffix|st|street|name|sign)\b)"
+        r".*(\b(dir|forward|backward|reverse|fwd|bwd|sens)\b|dir$|direct|(one|two) ?way|bidir)",
+        "Name it with `direction_column`, or pass `directed=True` or `directed=False`",
+    ),
+    "access": (
+        r".*(access|restrict|"
+        r"\b(modes?|allowed|closed|private|cars?|auto|drivable|motor ?(car|vehicle))\b)",
+        "To leave rows out by it, pass `where`",
+    ),
+    "costs": (rf".*\b({COST_WORDS})", "To store it as a metric, pass `weight_columns`"),
+    "node ids": (
+        rf"({_END}) ?(node|junc|jnct|vert|int|id)|(node|junction|vertex) ?({_END}|\d)\b|connector",
+        "Name both ends with `source_column` and `target_column`",
+    ),
+}
+_KINDS = re.compile(r".*(type|kind|class|category|highway)")
+_NOT_FOR_CARS = {*NOT_ROADS, *HIGHWAYS - CAR_SPEEDS.keys(), "centroid_connector", "connector"}
+
+
+def build(rows: RoadRows, options: ReadOptions, notes: Counter | None = None) -> Network:
+    notes = Counter() if notes is None else notes
+    rows = _located(rows, options, notes)
+    if {"connectors", "accessrestrictions"}.intersection(rows.table.keys) or _is_overture(rows):
+        from .overture import in_pieces
+
+        rows = in_pieces(rows, car=options.profile == "car") if rows.table.row_count else rows
+    pairs = [] if rows.literal else cost_pairs(rows.table)
+    travel = decide(rows, options, _open_by_cost(rows, pairs, options), notes)
+    ways = travel.ways if pairs else travel.ways * _has_cost(rows, options, notes)
+    kept = ways > 0
+    if not kept.all():
+        _tell_of_dropped(rows, kept, notes)
+        rows, ways = rows.take(kept), ways[kept]
+    rows, links = _joined(rows, options, notes)
+    network = links.network
+    if not kept.all():
+        notes["nodes dropped: on no road that is kept"] = drop_unused_nodes(network)
+    columns = metric_columns(rows, pairs, options)
+    metrics = _metrics(rows, links, columns, ways, options)
+    used = travel.used | rows.used | {*(rows.ends or ())}
+    used |= {index for each in columns.values() for index in each[:2]}
+    _tell_unused(rows, used | {index for pair in pairs[:1] for index in pair[:2]}, options)
+    if rows.table.find(["osmid"]) is not None and not rows.is_layer:
+        network.attribution = OSM_CREDIT
+
+    undirected = options.directed is False or (rows.directed is False and not travel.stated)
+    if not (travel.stated or rows.two_way or undirected or rows.directed or options.directed):
+        _tell_of_arcs(network)
+    ways = _once_each_way(rows, travel, network, ways if links.row is None else ways[links.row])
+    symmetric = all(each.ahead == each.back for each in columns.values()) or all(
+        np.array_equal(metric(FORWARD), metric(BACKWARD)) for metric in metrics.values()
+    )
+    two_way = len(ways) and np.all(ways == BOTH) and (rows.ends or not travel.stated)
+    edges = symmetric and (two_way or (undirected and not pairs and len(ways)))
+    contract = not options.keep_shape_points and _has_shape_points(rows, network)
+    network = with_arcs(network, None if edges else ways, metrics, notes, contract=contract)
+    if undirected and network.directed and len(ways):
+        # As in pgRouting, each of the two costs then gives an edge of its own.
+        tail, head = network.tail, network.head
+        network.tail, network.head = np.append(tail, head), np.append(head, tail)
+        network.weights = {name: np.tile(values, 2) for name, values in network.weights.items()}
+    network.directed &= not undirected
+    return network
+
+
+def _is_overture(rows: RoadRows) -> bool:
+    index = rows.table.find(["subtype"]) if "class" in rows.table.keys else None
+    return index is not None and {*words_of(rows.table, index)[1]} <= {"road", "rail", "water"}
+
+
+def _located(rows: RoadRows, options: ReadOptions, notes: Counter) -> RoadRows:
+    """Settle what the positions are. Where lines are all that rows have, keep the rows with one."""
+    crs, drawing, source = parse_crs(rows.crs), rows.drawing, rows.table.source
+    rows = replace(
+        rows, geographic=first_given(options.geographic, rows.geographic, crs.geographic)
+    )
+    if drawing is None:
+        return rows
+    x, y, steps = drawing.x, drawing.y, drawing.steps()
+    if rows.geographic is None and not in_range(x, y) and rows.is_layer and crs.name is None:
+        message = "%s names no reference system, and its positions are not degrees. %s"
+        log.warning(message, source, "They are read as planar.")
+    if crs.geographic is False and options.geographic is None and look_like_degrees(steps, x, y):
+        message = "%s names a projection, but its positions look like degrees. If they are, pass %s"
+        log.warning(message, source, "`geographic=True`.")
+    error = rows.table.error
+    steps = placed(steps, x, y, rows.geographic, lambda at, text: error(drawing.row[at], text))
+    fits = crs.geographic in (None, steps.geographic)
+    rows = replace(rows, geographic=steps.geographic, crs=rows.crs if fits else None)
+    if rows.ends and not rows.is_layer:
+        return rows
+    if others := sum(notes.values()):
+        log.warning("%s: %d geometries are not lines, and were left out.", source, others)
+    return rows.take(np.bincount(drawing.row, minlength=rows.table.row_count) > 0)
+
+
+def _open_by_cost(rows: RoadRows, pairs: list[MetricColumns], options: ReadOptions) -> Ints | None:
+    """The ways that have no negative cost: that which the user chose, or else the first."""
+    table = rows.table
+    if pairs:
+        chosen = [table.find([name]) for name in options.weight_columns or ()]
+        pair = next((pair for index in chosen for pair in pairs if pair.ahead == index), pairs[0])
+        ahead, back = (~(_costs(table, index) < 0) for index in pair[:2])
+        return (ahead * FORWARD + back * BACKWARD).astype(np.int8)
+    return None
+
+
+def _has_cost(rows: RoadRows, options: ReadOptions, notes: Counter) -> Flags | bool:
+    """In pgRouting, a row with a negative cost and no reverse cost is no edge."""
+    table, cost = rows.table, rows.table.find(["cost"])
+    is_pgrouting = rows.ends and table.keys[rows.ends[0]] == "source" and not rows.literal
+    chosen = [table.find([name]) for name in options.weight_columns or ()]
+    if (
+        cost is None
+        or not is_pgrouting
+        or (options.weight_columns is not None and cost not in chosen)
+    ):
+        return True
+    with suppress(InputError):
+        negative = _costs(table, cost) < 0
+        notes[f"{rows.noun} dropped for negative cost both ways"] = int(negative.sum())
+        return ~negative
+    return True
+
+
+def _costs(table: InputTable, index: int) -> Floats:
+    values = table.column(index).optional_numbers(f"'{table.names[index]}'")
+    is_osm2po = {"clazz", "kmh"} <= {*table.keys}
+    return np.where(values >= _OSM2PO_CLOSED, -1, values) if is_osm2po else values
+
+
+def _tell_of_dropped(rows: RoadRows, kept: Flags, notes: Counter) -> None:
+    remedy = '`profile="all"` keeps every kind of road, and `profile="unfiltered"` every row.'
+    by_profile = any(count and re.search("road|cars|area", note) for note, count in notes.items())
+    if not kept.any():
+        counts = "; ".join(f"{count:,} {note}" for note, count in notes.items() if count)
+        raise rows.table.refuse(f"no road is left ({counts}). {remedy * by_profile}".strip())
+    if by_profile:
+        log.info("Not all %s are roads for this profile. %s", rows.noun, remedy)
+
+
+def _joined(rows: RoadRows, options: ReadOptions, notes: Counter) -> tuple[RoadRows, Links]:
+    if rows.ends is None:
+        return rows, by_position(rows, options, notes)
+    try:
+        links = by_ids(rows, options, notes)
+    except InputError as error:
+        if not rows.is_layer or options.source_column is not None:
+            raise
+        if any(any(rows.table.column(end).codes()[1]) for end in rows.ends):
+            log.warning(
+                "%s So %s are not taken for the ids of nodes, and lines are joined by position. "
+                "To insist on them, pass `source_column` and `target_column`.",
+                re.split(r"(?<=\.) [A-Z]", str(error))[0],
+                " and ".join(shown(rows.table.names[end]) for end in rows.ends),
+            )
+        rows = replace(rows, ends=None, used=rows.used | {*rows.ends})
+        return rows, by_position(rows, options, notes)
+    if options.snap:
+        log.warning("`snap` has no effect, since the ids of nodes say which ends meet.")
+    return rows, links
+
+
+def _has_shape_points(rows: RoadRows, links: Network) -> bool:
+    """Whether ids do not keep nodes from being shape points, as in OSMnx before it simplifies."""
+    if rows.ends is None:
+        return True
+    drawing, count = rows.drawing, rows.table.row_count
+    if not rows.is_layer or drawing is None or len(drawing.x) > 2 * count or count < _MANY_ROWS:
+        return False
+    u, v = simple_edges(links.node_count, links.tail, links.head)
+    if found := bool(np.mean(np.bincount(np.append(u, v)) == 2) > 0.5):
+        log.info(
+            "Each line is one straight step, so most nodes are shape points. "
+            "`keep_shape_points=True` keeps them, with their ids."
+        )
+    return found
+
+
+def _tell_of_arcs(links: Network) -> None:
+    if len(links.tail) and not has_reverse(links.tail, links.head, slice(1000)).any():
+        log.info("Each row is one arc. If a row is a two-way road, pass `directed=False`.")
+
+
+def _once_each_way(rows: RoadRows, travel: Travel, links: Network, ways: Ints) -> Ints:
+    """OSMnx lists each two-way road twice, once each way. Then a link is one arc, not two."""
+    u, v = links.tail, links.head
+    if (travel.listed_twice and (rows.ends or travel.stated)) or rows.directed:
+        two_way = np.flatnonzero((ways == BOTH) & (u != v))
+        twice = two_way[has_reverse(u[two_way], v[two_way])]
+        if rows.directed and 2 * len(twice) >= len(two_way):
+            return np.full_like(ways, FORWARD)
+        if 2 * len(twice) > len(two_way):
+            ways[twice] = ways[(ways == BOTH) & (u == v)] = FORWARD
+    return ways
+
+
+def _metrics(
+    rows: RoadRows,
+    links: Links,
+    columns: dict[str, MetricColumns],
+    ways: Ints,
+    options: ReadOptions,
+) -> dict[str, Metric]:
+    """Each link gets its share of its row's values, by length. Units go to the links' network."""
+    metrics: dict[str, Metric] = {}
+    row, length, units = links.row, links.length, links.network.units
+    share = 1.0 if rows.share is None else rows.share
+    part = 1.0
+    if row is not None and length is not None and columns:
+        part = length / np.maximum(np.bincount(row, length), 1e-300)[row]
+    for name, column in list(columns.items()):
+        try:
+            values = _values(rows.table, name, column, ways)
+        except InputError as error:
+            if column.needed:
+                raise
+            log.warning("%s It is not stored as a metric.", str(error).removesuffix(f" {_REMEDY}"))
+            values = None
+        if values is None:
+            continue
+        values = {way: each if rows.share is None else each * share for way, each in values.items()}
+        metrics[name] = values.__getitem__
+        if row is not None:
+            metrics[name] = lambda way, values=values: values[way][row] * part
+        if unit := _checked_unit(rows, links, name, column, metrics[name](FORWARD)):
+            units[name] = unit
+    wanted = options.weight_columns
+    if wanted is None:
+        measure = not any(re.search("length|dist", name) for name in metrics)
+        # A line's own length comes first, except after a cost by which pgRouting would route.
+        order = [*metrics] if rows.ends or not rows.has_shape else [*{"cost"} & metrics.keys()]
+        wanted = [*order, *["length"] * (measure or (not rows.ends and rows.has_shape)), *metrics]
+    if length is not None and "length" in wanted and "length" not in metrics:
+        metrics["length"] = lambda way: length
+        units |= {"length": links.unit} if links.unit else {}
+    return {name: metrics[name] for name in [*wanted, *metrics] if name in metrics}
+
+
+def _values(
+    table: InputTable, name: str, columns: MetricColumns, ways: Ints
+) -> dict[int, Floats] | None:
+    """A column that is empty throughout, as GMNS files have many, is no metric."""
+    read = _costs if columns.ahead != columns.back else None
+    try:
+        found = {
+            index: read(table, index) if read else table.column(index).optional_numbers(f"'{name}'")
+            for index in {*columns[:2]}
+        }
+    except InputError as error:
+        raise InputError(str(error).replace("Give a number.", _REMEDY)) from error
+    if table.row_count and all(np.isnan(values).all() for values in found.values()):
+        log.info("%s: '%s' is empty, and is left out.", table.source, name)
+        return None
+    result = {}
+    for way, index in zip((FORWARD, BACKWARD), columns[:2], strict=True):
+        values = found[index]
+        if np.any(missing := np.isnan(values) & (ways & way > 0)):
+            own = name if read is None else table.names[index]
+            table.column(index).require(~missing, f"'{own}' is {{}}. {_REMEDY}")
+        # A way that another pair of costs leaves open is closed under this one.
+        result[way] = np.where(values < 0, np.inf, values) if read else values
+    return result
+
+
+def _checked_unit(
+    rows: RoadRows, links: Links, name: str, columns: MetricColumns, values: Floats
+) -> str | None:
+    """The unit that name or layout give, unless the geometry says otherwise; or else its own."""
+    unit, network = columns.unit, links.network
+    metres = METRES.get({"meters": "m", "metres": "m", "miles": "mi", "feet": "ft"}.get(unit, unit))
+    unclear = unit is None and rows.has_shape and name in ("length", "distance")
+    if rows.literal or network.x is None or not (metres or unclear):
+        return unit
+    sample = slice(None, None, len(values) // 1000 + 1)
+    if links.length is None:
+        plane = ground(network)
+        true, true_unit = plane.lengths(network.tail[sample], network.head[sample]), plane.unit
+    else:
+        true, true_unit = links.length[sample], links.unit
+    usable = (true > 0) & (values[sample] > 0) & np.isfinite(values[sample])
+    if true_unit is None or not usable.any():
+        return unit
+    in_metres = float(np.median(true[usable] / values[sample][usable])) * METRES[true_unit]
+    if metres is None:
+        return next((own for own, size in METRES.items() if abs(in_metres / size - 1) < 0.02), None)
+    # A road may wind, but it is never shorter than the straight line.
+    if (0.8 if rows.has_shape else 1 / 3) < in_metres / metres < 1.5:
+        return unit
+    message = "%s: '%s' should be in %s, but by the geometry one unit of it is %.3g m. %s"
+    log.warning(message, rows.table.source, name, unit, in_metres, "It is stored with no unit.")
+    return None
+
+
+def _tell_unused(rows: RoadRows, used: set[int], options: ReadOptions) -> None:
+    table, rest = rows.table, []
+    settled = {
+        "directions": options.directed is not None or options.direction_column is not None,
+        "access": options.where is not None or options.profile != "car",
+        "costs": options.weight_columns is not None,
+        "node ids": rows.ends is not None,
+    }
+    found: dict[str, list[str]] = {role: [] for role in _SUSPECTS}
+    for index, name in enumerate(table.names):
+        if index in used or not table.has_header:
+            continue
+        role = suspected_role(name)
+        if role and not settled[role] and _is_telling(rows, index, role):
+            found[role].append(shown(name))
+        elif not NO_METRIC.fullmatch(name):
+            rest.append(shown(name))
+    for role, names in found.items():
+        if names:
+            message = "%s: %s may hold %s, but went unused. %s."
+            log.warning(message, table.source, _listed(names), role, _SUSPECTS[role][1])
+    if rest and options.weight_columns is None and not rows.is_layer:
+        log.info("Edge columns not kept as metrics: %s. `weight_columns` keeps one.", _listed(rest))
+
+
+def suspected_role(name: str) -> str | None:
+    """What a column's name suggests. OpenStreetMap's subkeys, as in oneway:bus, suggest nothing."""
+    words = re.sub(r"[\W_]+", " ", re.sub("(?<=[a-z])(?=[A-Z])", " ", name)).strip().lower()
+    roles = ("node ids", "costs", "access", "directions")
+    role = next((role for role in roles if re.match(_SUSPECTS[role][0], words)), None)
+    return None if ":" in name else role or ("access" if _KINDS.match(words) else None)
+
+
+def _is_telling(rows: RoadRows, index: int, role: str) -> bool:
+    table, key = rows.table, rows.table.keys[index]
+    if role == "costs":
+        # The length of a line is measured, and a GIS's own figure for it adds nothing.
+        redundant = rows.has_shape and re.search("len|dist|met(er|re)s|miles", key)
+        return not redundant and is_numeric(table, index)
+    words = {*words_of(table, index)[1]} - {""}
+    if role == "access" and _KINDS.match(key):
+        return not words.isdisjoint(_NOT_FOR_CARS)
+    # GMNS's dir_flag says which way a line is drawn.
+    if key == "dirflag" and (words <= {"1"} or "directed" in table.keys):
+        return False
+    return bool(words - {"yes", "permissive"} if role == "access" else words)
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(names[:12]) + (" and more" if len(names) > 12 else "")
