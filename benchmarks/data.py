@@ -54,8 +54,8 @@ def whole(folder: Path) -> Network:
 
 
 def vertices(folder: Path) -> Network:
-    """Every vertex of a file of lines."""
-    return roadsep.read(folder, keep_shape_points=True)
+    """Every distinct position in a file of lines."""
+    return roadsep.read(folder, keep_shape_points=True, profile="unfiltered", snap=0)
 
 
 def highways(folder: Path) -> Network:

@@ -2,6 +2,7 @@
 
 import copy
 import inspect
+import logging
 import re
 import typing
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
@@ -11,6 +12,8 @@ from typing import Annotated, Any, TypeVar
 import typer
 from typer.core import TyperCommand
 
+from ..algorithms.errors import InputError
+from ..graphdb.formats.options import ReadOptions
 from ..graphdb.options import About, Option, Options, Seed
 from ..graphdb.reporting import log
 
@@ -72,6 +75,41 @@ class Command(TyperCommand):
                 dropped = " and ".join(dict.fromkeys(w for w in words if w != words[-1]))
                 log.warning("Only one value counts: using %s, and not %s.", words[-1], dropped)
         return rest
+
+    def invoke(self, ctx: Any) -> Any:
+        """Files are read by the same code everywhere, but few commands have all of its options."""
+        flags = {flag for parameter in self.params for flag in parameter.opts}
+        lacking = [n for n in ReadOptions.described() if _flag(n).partition("/")[0] not in flags]
+        # A study has them as keys.
+        if self.name == "study" or not lacking:
+            return super().invoke(ctx)
+
+        def reword(record: logging.LogRecord) -> bool:
+            record.msg, record.args = _without(record.getMessage(), lacking), ()
+            return True
+
+        log.addFilter(reword)
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            error.args = (_without(str(error), lacking),)
+            raise
+        finally:
+            log.removeFilter(reword)
+
+
+def _without(text: str, options: list[str]) -> str:
+    """The message without its advice to pass these options, unless that is about ingesting."""
+    mention = re.compile(rf"`(?:{'|'.join(options)})[`=]")
+    first, *others = re.split(r"(?<=[.)]) (?=[A-Z`])", text)
+    kept = [first]
+    for sentence in others:
+        if mention.search(sentence) and "ingest" not in sentence.lower():
+            choices = re.split(r", or (?:else )?|, and | and (?=`)", sentence.rstrip("."))
+            sentence = ", or ".join(choice for choice in choices if not mention.search(choice))
+            sentence = sentence and f"{sentence[0].upper()}{sentence[1:]}."
+        kept += [sentence] * bool(sentence)
+    return " ".join(kept)
 
 
 def _spelled(option: Any, value: str | bool) -> str:

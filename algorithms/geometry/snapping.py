@@ -140,7 +140,8 @@ def _landings(
     for u, v in zip(np.append(*stubs).tolist(), np.append(*stubs[::-1]).tolist(), strict=True):
         beside[u].append(v)
     apart = (node[step[near]] != end) & (node[step[near] + 1] != end)
-    apart &= (level[node[step[near]]] == level[end]) | (level[node[step[near] + 1]] == level[end])
+    nearer = step[near] + (abs(b[near] - place[end]) < abs(a[near] - place[end]))
+    apart &= level[node[nearer]] == level[end]
     apart[apart] = [
         not any((other, candidate) in touching for other in (own, *beside[own]))
         for own, candidate in zip(

@@ -68,7 +68,11 @@ class ReadOptions(Options):
         About("Keep only the rows or ways whose columns or tags meet this SQL condition."),
     ] = None
     snap: Annotated[
-        float | None, About("Lines: join ends within so many metres of each other or of a line.")
+        float | None,
+        About(
+            "Lines: join ends within so many metres of each other or of a line. With 0, equal "
+            "positions decide even where there are ids."
+        ),
     ] = None
 
     def __post_init__(self) -> None:

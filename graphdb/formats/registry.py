@@ -209,9 +209,8 @@ FOREIGN_XML = {
     "net": "a SUMO network. Write its edges as GeoJSON with SUMO's tools/net/net2geojson.py",
     "edges": "a SUMO file of edges. Make it and its nodes tables with SUMO's tools/xml/xml2csv.py",
     "network": "a MATSim network. Make it tables with the Python package matsim-tools, "
-    "or with 'netconvert --matsim-files FILE' and then SUMO's net2geojson.py",
-    "opendrive": "OpenDRIVE. Convert it with 'netconvert --opendrive-files FILE' and then SUMO's "
-    "net2geojson.py",
+    "whose read_network gives its nodes and links",
+    "opendrive": "OpenDRIVE. Convert it with SUMO's netconvert, and then its net2geojson.py",
     "osmchange": "a list of changes to a map. Apply it to the map with 'osmium apply-changes'",
     "gexf": f"GEXF. {_WITH_NETWORKX.format('read_gexf')}",
     "kml": f"KML. {_WITH_GDAL}",

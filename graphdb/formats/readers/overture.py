@@ -17,6 +17,7 @@ import numpy as np
 from ....algorithms.arrays import Floats, Ints
 from ..columns import MISSING_WORDS, Column
 from ..frames import Values
+from ..options import ReadOptions
 from .drawing import Drawing, runs
 from .edge_table import RoadRows
 from .osm_tags import tags_for_ways
@@ -37,8 +38,8 @@ class Rule(NamedTuple):
     allowed: bool
 
 
-def in_pieces(rows: RoadRows, *, car: bool) -> RoadRows:
-    table, drawing = rows.table, rows.drawing
+def in_pieces(rows: RoadRows, options: ReadOptions) -> RoadRows:
+    table, drawing, car = rows.table, rows.drawing, options.profile == "car"
     found = [table.find([name]) for name in ("connectors", "access_restrictions", "road_flags")]
     connectors, access, flags = (None if i is None else table.column(i) for i in found)
     nothing = [[]] * table.row_count
@@ -46,7 +47,7 @@ def in_pieces(rows: RoadRows, *, car: bool) -> RoadRows:
     rules = nothing if access is None else _parsed(access, lambda items: _rules(items, car))
     if flags is not None and car:
         rules = [a + b for a, b in zip(rules, _parsed(flags, _closures), strict=True)]
-    has_ids = drawing is not None and any(places)
+    has_ids = drawing is not None and any(places) and options.snap != 0
     can_cut = drawing is not None and not rows.ends
     cuts = [
         sorted(own, key=lambda cut: cut[0]) if has_ids else [(at, "") for at in _bounds(its_rules)]

@@ -62,11 +62,13 @@ _NOT_FOR_CARS = {*NOT_ROADS, *HIGHWAYS - CAR_SPEEDS.keys(), "centroid_connector"
 
 def build(rows: RoadRows, options: ReadOptions, notes: Counter | None = None) -> Network:
     notes = Counter() if notes is None else notes
+    if options.snap == 0 and rows.drawing is not None:
+        rows = replace(rows, ends=None, used=rows.used | {*(rows.ends or ())})
     rows = _located(rows, options, notes)
     if {"connectors", "accessrestrictions"}.intersection(rows.table.keys) or _is_overture(rows):
         from .overture import in_pieces
 
-        rows = in_pieces(rows, car=options.profile == "car") if rows.table.row_count else rows
+        rows = in_pieces(rows, options) if rows.table.row_count else rows
     pairs = [] if rows.literal else cost_pairs(rows.table)
     travel = decide(rows, options, _open_by_cost(rows, pairs, options), notes)
     ways = travel.ways if pairs else travel.ways * _has_cost(rows, options, notes)
