@@ -122,7 +122,8 @@ def _fit_lines(row: Row) -> Iterator[str]:
     yield f"Bracket: any sizes within the bounds give {bracket}{caveat}."
     if row["exponent_low"] is not None:
         interval = f"{row['exponent_low']:.3f} to {row['exponent_high']:.3f}"
-        yield f"95% interval, for the scatter of the pieces: {interval}."
+        verdict = f" ({row['verdict']})" if row["verdict"] else ""
+        yield f"95% interval, for the scatter of the pieces: {interval}{verdict}."
     elif row["method"] == "minimum":
         yield f"No 95% interval ({row['reason']})."
 

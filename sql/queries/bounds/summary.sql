@@ -22,8 +22,11 @@ select
     cuts.to_optimum_min,
     cuts.to_optimum_max,
     certifications.min_size,
+    -- Only there does scaling_fit fit the very same sizes.
+    case when fit.is_survey and not fit.sampled then own.verdict end as verdict,
     graphs.node_count
 from scaling_bounds as fit
+join scaling_fit as own using (order_id)
 join certifications using (order_id)
 join orders using (order_id)
 join graphs using (graph_id)
