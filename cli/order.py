@@ -19,6 +19,7 @@ def order(graph: GraphArgument, *, db: DbOption = None, **options: Any) -> None:
 
     \b
     roadsep order ny --preset strong
+    roadsep order ny --objective height
     roadsep order ny --method minimum
     roadsep order ny --method metis --balance 0.667
     roadsep order ny --from ifc_order --name ifc

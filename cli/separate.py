@@ -56,7 +56,7 @@ def separate(
 
 
 @app.command()
-@with_options(DivideOptions)
+@with_options(Database.divide, DivideOptions)
 def divide(
     graph: GraphArgument,
     max_size: Annotated[int, typer.Option("--max-size", "-r", min=2, help=_MAX_SIZE_HELP)],
@@ -65,9 +65,10 @@ def divide(
     db: DbOption = None,
     **options: Any,
 ) -> None:
-    """Store an r-division of a planar graph: small regions that share no edge and few nodes.
+    """Store an r-division: small regions that share no edge and few nodes.
 
     \b
+    roadsep divide ny --algorithm flow --max-size 1000
     roadsep divide ny-planar --max-size 1000
     roadsep sql "from regions"
     """

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..algorithms.dissection.presets import Objective
 from ..algorithms.elimination.limits import DEFAULT_THRESHOLD
 from ..algorithms.separation import SEPARATOR, A, B
 from .files import StrPath
@@ -75,6 +76,7 @@ def order(
     *,
     method: MethodName | Callable[..., Any] = "flow",
     preset: PresetName = "default",
+    objective: Objective = "search",
     seed: int = 0,
     balance: float | None = None,
     threads: int | None = None,

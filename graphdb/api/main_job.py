@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ... import sql
+from ...algorithms.dissection.presets import Objective
 from ...algorithms.elimination.limits import DEFAULT_THRESHOLD
 from ...algorithms.errors import DatabaseError, InputError
 from ..bounds.operations import Certify
@@ -59,6 +60,7 @@ class MainJobMethods(IngestMethods, GraphMethods, PublishingMethods):
         country: str | None = None,
         method: MethodName | Callable[..., Any] = "flow",
         preset: PresetName = "default",
+        objective: Objective = "search",
         seed: int = 0,
         threads: int | None = None,
         balance: float | None = None,

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ...algorithms.arrays import Ints
+from ...algorithms.dissection.presets import Objective
 from ...algorithms.elimination.limits import DEFAULT_THRESHOLD
 from ...algorithms.errors import InputError
 from ..files import StrPath
@@ -25,6 +26,7 @@ class OrderMethods(Methods):
         name: str | None = None,
         method: MethodName | str | Callable[..., Any] | None = None,
         preset: PresetName = "default",
+        objective: Objective = "search",
         seed: int = 0,
         threads: int | None = None,
         balance: float | None = None,

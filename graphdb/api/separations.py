@@ -7,7 +7,6 @@ from ...algorithms.arrays import Ints
 from ...algorithms.planar.options import (
     BfsOrder,
     Criterion,
-    PlanarMethod,
     Postprocessing,
     TriangulationMethod,
 )
@@ -15,7 +14,7 @@ from ..options import takes
 from ..orders.methods import MethodName
 from ..orders.options import PresetName
 from ..separations.operations import Divide, Separate, load_sides
-from ..separations.options import DivideOptions, SeparateOptions
+from ..separations.options import DivideOptions, Divider, SeparateOptions
 from ..storage.records import GraphRef, find_graph
 from .base import Methods
 
@@ -66,10 +65,11 @@ class SeparationMethods(Methods):
         *,
         max_size: int,
         max_boundary: int | None = None,
-        algorithm: PlanarMethod = "fundamental-cycle",
+        algorithm: Divider = "fundamental-cycle",
         seed: int = 0,
+        threads: int | None = None,
     ) -> "pd.DataFrame":
-        """Store an r-division of a planar graph, and return its row of `division_sizes`."""
+        """Store an r-division of a graph, and return its row of `division_sizes`."""
         options, store = DivideOptions.among(locals()), self._store
-        division_id = Divide(find_graph(store, graph), options).run(store)
+        division_id = Divide(find_graph(store, graph), options).run(store, threads)
         return store.frame(sql.query("separations/division"), [division_id])

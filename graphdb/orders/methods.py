@@ -144,7 +144,9 @@ def _custom(function: Callable[..., Any]) -> Method:
 
 
 METHODS: dict[str, Method] = {
-    "flow": Method(_flow_order, _flow_cuts, _flow_split, ("preset", "pareto"), threaded=True),
+    "flow": Method(
+        _flow_order, _flow_cuts, _flow_split, ("preset", "objective", "pareto"), threaded=True
+    ),
     "metis": _library("metis"),
     "kahip": _library("kahip"),
     "level": _planar("level", seeks_cycle=False),

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Annotated, Any, Literal
 
+from ...algorithms.dissection.presets import Objective
 from ...algorithms.elimination.limits import DEFAULT_THRESHOLD, check_balance, check_threshold
 from ...algorithms.errors import InputError
 from ...algorithms.planar.options import TWO_THIRDS
@@ -38,6 +39,9 @@ class AnyOrderOptions(Options):
     threshold: Annotated[
         float, About("The share of its piece from which a branch of the tree is significant.")
     ] = DEFAULT_THRESHOLD
+    objective: Annotated[
+        Objective, About("What flow minimizes: the mean search space, or the tree's height.")
+    ] = "search"
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -106,7 +110,9 @@ class ImportOptions(AnyOrderOptions):
 
     def __post_init__(self) -> None:
         if self.chosen().keys() - {"method", "balance", "threshold"}:
-            raise InputError("An imported order has no preset and no seed. Leave them out.")
+            raise InputError(
+                "An imported order has no preset and no seed, and no objective. Leave them out."
+            )
         if callable(self.method) or self.method in list(METHODS):
             raise InputError(
                 "An imported order is not computed by one of roadsep's methods. Leave `method` "

@@ -28,6 +28,7 @@ from .options import DivideOptions, SeparateOptions
 
 # On fewer nodes, threads would mostly wait for the interpreter's lock.
 _THREADS_FROM = 5_000
+_WARM_UP_LIMITS = 64, 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,9 +95,17 @@ def compute_division(
     source: GraphInput, options: DivideOptions, resources: Resources
 ) -> tuple[Division, float]:
     """An r-division, and the seconds that it took."""
-    planar = planar_options(options.algorithm, postprocess="expulsion")
     limits = options.max_size, options.max_boundary or options.max_size
     with resources.stage(f"Dividing {source.graph.node_count:,} nodes") as progress:
+        if options.algorithm == "flow":
+            from ...algorithms.dissection.division import flow_division
+
+            how = {"seed": options.seed, "threads": resources.threads}
+            flow_division(*warm_up_grid(source.x is not None).projected(), *_WARM_UP_LIMITS)
+            started = clock()
+            division = flow_division(*source.projected(), *limits, **how, progress=progress)
+            return division, clock() - started
+        planar = planar_options(options.algorithm, postprocess="expulsion")
         warm_up(planar)
         started = time.perf_counter()
         plane = embed(*source.drawn(), source.rotation)

@@ -19,6 +19,8 @@ from ..options import About, Options, Seed
 from ..orders.methods import METHODS, MethodName, refuse_foreign
 from ..orders.options import PresetName, checked_balance
 
+Divider = Literal[PlanarMethod, "flow"]
+
 _TUNING = [field.name for field in fields(PlanarOptions)]
 _FOR_LEVELS = "for levels chosen by size or ratio"
 _FOR_CYCLES = "for the two cycle algorithms by size or ratio"
@@ -123,9 +125,9 @@ class DivideOptions(Options):
     max_boundary: Annotated[
         int | None, About("The most nodes that a region shares. Default: 6 sqrt(r).", least=2)
     ] = None
-    algorithm: Annotated[PlanarMethod, About("The algorithm that splits the regions.")] = (
-        "fundamental-cycle"
-    )
+    algorithm: Annotated[
+        Divider, About("The algorithm that splits the regions. All but flow need a planar graph.")
+    ] = "fundamental-cycle"
     seed: Seed = 0
 
     def __post_init__(self) -> None:

@@ -52,3 +52,4 @@ comment on column study_tasks.certification_id is 'What a certify task makes; se
 comment on column orders.preset is 'fast, default or strong, for the methods flow and minimum.';
 comment on column separations.preset is 'fast, default or strong, for flow and minimum.';
 comment on column separations.raw_separator_size is 'The number of nodes in the separator before post-processing, and before certifying improved it.';
+comment on column divisions.algorithm is 'The algorithm that split the regions.';

@@ -91,7 +91,7 @@ create table divisions (
 );
 comment on table divisions is 'One row is an r-division: regions that hold every node, and every edge once.';
 comment on column divisions.division_id is 'The number that other tables know the division by.';
-comment on column divisions.algorithm is 'The planar algorithm that split the regions.';
+comment on column divisions.algorithm is 'The algorithm that split the regions.';
 comment on column divisions.max_size is 'r, the most nodes that a region may have.';
 comment on column divisions.max_boundary is 'The most boundary nodes that a region may have.';
 comment on column divisions.seconds is 'Wall time of embedding and dividing.';

@@ -128,7 +128,7 @@ def test_node_weights_are_balanced_unless_told_otherwise(db):
         ("separate k5 --algorithm djidjev", "roadsep planarize"),
         ("order k5 --method level", "roadsep planarize"),
         ("divide k5 -r 3", "roadsep planarize"),
-        ("divide g -r 3 --algorithm flow", "Choose level"),
+        ("divide g -r 3 --algorithm metis", "Choose level"),
         ("separate empty", "no node"),
         ("separate g --algorithm best", "Choose flow, metis"),
         ("separate g --balance 0.4", "from 0.5 to below 1"),

@@ -14,7 +14,7 @@ ENTRIES = {
     "[[steps]]\nrun = 'extract'": """id run on name largest_component contract_chains junctions
         bbox polygon layer name_column merge_polygons country""",
     "[[steps]]\nrun = 'planarize'": "id run on name max_crossings",
-    "[[steps]]\nrun = 'order'": "id run on method preset seed balance threshold",
+    "[[steps]]\nrun = 'order'": "id run on method preset seed balance threshold objective",
     "[[steps]]\nrun = 'separate'": """id run on algorithm balance pareto preset roots root criterion
         bfs maximize_height minimize_height triangulation postprocess unweighted seed certify""",
     "[[steps]]\nrun = 'certify'": "id run on preset sample seed balance min_size",
