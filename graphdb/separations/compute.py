@@ -11,9 +11,10 @@ import numpy as np
 
 from ...algorithms.arrays import Floats, Ints, Progress, no_progress
 from ...algorithms.components import anchors_of
+from ...algorithms.division import Division
 from ...algorithms.errors import InputError
 from ...algorithms.graph import Graph
-from ...algorithms.planar.division import Division, divide
+from ...algorithms.planar.division import divide
 from ...algorithms.planar.embedding import embed
 from ...algorithms.planar.options import planar_options
 from ...algorithms.planar.postprocessing import postprocess

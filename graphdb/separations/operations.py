@@ -19,7 +19,7 @@ from ..storage.store import Store, provenance, to_json
 from .options import DivideOptions, SeparateOptions
 
 if TYPE_CHECKING:
-    from ...algorithms.planar.division import Division
+    from ...algorithms.division import Division
     from .compute import Run
 
 _OPTION_COLUMNS = "algorithm criterion bfs maximize_height minimize_height triangulation seed"

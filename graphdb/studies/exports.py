@@ -8,7 +8,7 @@ from typing import Any
 from ...algorithms.errors import InputError, RoadsepError
 from ..files import atomic_file
 from ..publishing import outputs
-from ..publishing.options import KINDS, SUFFIXES, Graphs, PlotOptions, TableOptions
+from ..publishing.options import KINDS, SUFFIXES, Graphs, Orders, PlotOptions, TableOptions
 from ..publishing.table_files import select_statement
 from ..storage.store import Store
 from .document import Entry, check_type, key_types, suggestion
@@ -17,7 +17,7 @@ from .task import Groups, Task, named_groups, tasks_of
 _KINDS = {
     "table": key_types(TableOptions),
     "plot": {key: kind for key, kind in key_types(PlotOptions).items() if key != "separation"},
-    "report": {"graphs": Graphs},
+    "report": {"graphs": Graphs, "order": Orders},
 }
 _OF_SEPARATIONS = ("separation", "pareto", "boxes", "phases")
 
@@ -42,7 +42,7 @@ class Export:
             return
         graphs = [task.made.graph.name for task in self.shown if task.made]
         if self.run == "report":
-            outputs.report(store, target, graphs, self.subject, replace=True)
+            outputs.report(store, target, graphs, self.subject, replace=True, **self.options)
             return
         options = PlotOptions(graphs=graphs, **self._own_results(store) | self.options)
         caption = outputs.plot(store, self.subject, target, options, replace=True)

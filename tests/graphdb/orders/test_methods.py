@@ -4,12 +4,14 @@ import typing
 
 import pytest
 
+from roadsep.algorithms.dissection.order import flow_order
 from roadsep.algorithms.dissection.presets import PRESETS
 from roadsep.algorithms.errors import InputError
 from roadsep.algorithms.planar.options import PlanarMethod
 from roadsep.graphdb.orders.methods import METHODS, Method, MethodName, methods_by_option
 from roadsep.graphdb.orders.options import ImportOptions, OrderOptions, PresetName
 from roadsep.graphdb.separations.options import SeparateOptions
+from support import grid_network, store
 
 
 def test_the_literals_name_the_registered_methods_and_presets():
@@ -50,3 +52,16 @@ def test_stored_parameters_and_names_stay_as_released(options, values, name):
     keys = "method", "preset", "seed", "balance", "threshold"
     assert options.parameters() == dict(zip(keys, values, strict=True))
     assert options.default_name() == name
+
+
+def test_the_objective_reaches_flow_alone_and_is_stored_only_if_chosen(db):
+    network = grid_network(15)
+    store(db, network)
+    order = db.order("g", objective="height", preset="fast")
+    assert (order.name, order.parameters["objective"]) == ("flow-fast-height", "height")
+    expected = flow_order(network.graph(), network.x, network.y, preset="fast", objective="height")
+    assert db.order_array("g").tolist() == expected.tolist()
+    assert "objective" not in db.order("g", preset="fast").parameters
+    assert db.order_array("g").tolist() != expected.tolist() and db.verify() == []
+    with pytest.raises(InputError, match="`objective` does not apply to minimum"):
+        db.order("g", method="minimum", objective="height")

@@ -178,6 +178,16 @@ def test_a_division_is_stored_with_its_sizes_and_dropped_with_its_graph(cli, db_
         assert db.verify() == [] and db.sql("from region_edges").empty
 
 
+def test_flow_divides_a_graph_that_is_not_planar(cli, db_path):
+    with Database(db_path) as db:
+        store(db, random_network(2, 200, 420))
+    assert "planarize" in cli("divide", "g", "-r", 40, status=1).err
+    cli("divide", "g", "-r", 40, "--algorithm", "flow", "--threads", 1)
+    with Database(db_path) as db:
+        sizes = db.sql("from regions").region_size
+        assert len(sizes) > 4 and sizes.max() <= 40 and db.verify() == []
+
+
 @pytest.fixture(scope="module")
 def sound(empty_database, tmp_path_factory):
     path = shutil.copy(empty_database, tmp_path_factory.mktemp("sound") / "test.duckdb")

@@ -25,8 +25,9 @@ ENTRIES = {
     "[[exports]]\ntable = 'graphs'": """table file format columns caption label digits headers
         latex""",
     "[[exports]]\nplot = 'map'": """plot file on graphs width order estimator min_size max_size bins
-        min_per_bin max_balance levels zoom quantity algorithms criterion variant""",
-    "[[exports]]\nreport = 'Title'": "report file on graphs",
+        min_per_bin max_balance levels zoom quantity algorithms criterion variant
+        color_level piece exponents_only""",
+    "[[exports]]\nreport = 'Title'": "report file on graphs order",
 }
 
 
