@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 _SUFFIXES = {"geojson": (".geojson", ".json")}
 _OUTLINE_CELLS = 150  # Across a piece. Its outline is as exact as one such cell.
-_CONCAVITY = 0.08  # GEOS's ratio: 1 gives the convex hull.
+_WIDEST_GAP = 3  # That an outline bridges, as a multiple of the points' mean spacing.
 
 
 class PieceTree(NamedTuple):
@@ -139,13 +139,25 @@ def outline(x: Floats, y: Floats, *, geographic: bool) -> "shapely.Geometry":
     # One point stands for each cell, which bounds the work, and the margin takes the others in.
     column, row = ((points - corner) / cell).round().astype(np.int64).T
     cells = np.column_stack(np.divmod(np.unique(column << 16 | row), 1 << 16))
-    hull = shapely.concave_hull(shapely.multipoints(cells), _CONCAVITY)
-    shape = hull.buffer(1.2, quad_segs=2).simplify(0.1)
+    shape = _concave_hull(shapely.multipoints(cells)).buffer(1.2, quad_segs=2).simplify(0.1)
     shape = shapely.transform(shape, lambda at: (corner + at * cell) / [squeeze, 1])
+    shape = shapely.set_precision(shape, 10 ** np.floor(np.log10(cell / 20)))  # Fewer digits.
     west, south, east, north = shape.bounds
     if geographic and (west < -180 or east > 180 or south < -90 or north > 90):
         shape = shapely.MultiPolygon(list(_on_the_globe(shape)))
     return shapely.orient_polygons(shape)
+
+
+def _concave_hull(points: Any) -> "shapely.Geometry":
+    """GEOS takes the widest gap as a share of the longest, which is a side of the convex hull."""
+    import shapely
+
+    convex = points.convex_hull
+    if not convex.area:
+        return convex
+    longest = np.hypot(*np.diff(shapely.get_coordinates(convex), axis=0).T).max()
+    spacing = np.sqrt(convex.area / shapely.get_num_geometries(points))
+    return shapely.concave_hull(points, min(_WIDEST_GAP * spacing / longest, 1))
 
 
 def _on_the_globe(shape: "shapely.Geometry") -> Iterator["shapely.Polygon"]:

@@ -155,6 +155,20 @@ def test_dragging_pans_and_the_wheel_zooms(opened):
     assert np.ptp(spots(opened, BLACK), axis=0).max() > 1.03 * spread
 
 
+def test_two_fingers_zoom(opened):
+    opened.resize(400)
+    opened.settle()
+    left, top, width, height = opened.box("canvas")
+    before = len(spots(opened, BLUE))
+    for kind, reach in ("Start", 40), ("Move", 60), ("Move", 80), ("End", None):
+        across = [left + width / 2 + side * reach for side in (-1, 1)] if reach else []
+        fingers = [{"x": x, "y": top + height / 2, "id": i} for i, x in enumerate(across)]
+        opened.call("Input.dispatchTouchEvent", type=f"touch{kind}", touchPoints=fingers)
+    opened.settle()
+    assert opened.evaluate("document.querySelector('canvas').style.touchAction") == "none"
+    assert len(spots(opened, BLUE)) != before and current(opened) == 0
+
+
 def test_the_keyboard_reaches_everything(opened, pieces):
     opened.evaluate("document.querySelector('.top').focus()")
     second = parts(pieces, 0)[1]
@@ -195,6 +209,20 @@ def test_components_and_outliers_can_be_opened(db, region, tab, tmp_path, monkey
     tab.click(".outliers button")
     assert tab.evaluate(STATE)["facts"][1].startswith("1 node")
     assert (current(tab), tab.console()) == (db.sql("from scaling_outliers")["separator_id"][0], [])
+
+
+@pytest.mark.parametrize("side", [1, 2, 5])
+def test_tiny_networks_at_one_place(db, tab, tmp_path, monkeypatch, side):
+    store(db, replace(grid_network(side), x=np.ones(side**2), y=np.ones(side**2), geographic=True))
+    db.order("g", preset="fast")
+    tab.open(write_report(db, tmp_path / "g.html", monkeypatch, "g"))
+    tab.settle()
+    assert tab.evaluate(STATE)["facts"][0].startswith(f"{side**2} node")
+    tab.click("canvas")
+    tab.press("1", "1", "+", "ArrowUp", "Escape")
+    assert tab.console() == []
+    for piece in {0, len(db.sql("from separators")) - 1}:
+        assert f"Piece {piece}," in db.figure("map", piece=piece, zoom=True).caption
 
 
 def test_a_large_network_gets_a_stated_level_of_detail(
