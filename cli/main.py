@@ -24,7 +24,7 @@ _names = itertools.chain(*SECTIONS.values())
 _modules = [import_module(f".{name}", __package__).__name__ for name in _names]
 app.registered_commands.sort(key=lambda command: _modules.index(command.callback.__module__))
 for _command in (*app.registered_commands, *export.registered_commands):
-    _own = [_command.cls] if _command.cls not in (None, TyperCommand) else []
+    _own: list[Any] = [_command.cls] if _command.cls not in (None, TyperCommand) else []
     _command.cls = type("Command", (*_own, Command), {})
 add_completions(app)
 
