@@ -85,12 +85,12 @@ class IngestTask(InputTask):
     def find(self, session: Session) -> Made | None:
         if self.unmatched:
             raise InputError.at(self.path, "no file matches this pattern. Check the path.")
-        origin = self.operation(session).origin()
+        ingest = self.operation(session)
+        origin = ingest.origin()
         if origin.size is not None:
             self._size = origin.size // _BYTES_PER_NODE
-        return stored_graph(
-            session, self.graph, origin.matches, None if self.named else origin.input_hash
-        )
+        equal = ingest.matcher(session.store, origin)
+        return stored_graph(session, self.graph, equal, None if self.named else origin.input_hash)
 
     def operation(self, session: Session) -> Ingest:
         labels = (self.graph, self.country, self.attribution)

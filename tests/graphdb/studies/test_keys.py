@@ -10,7 +10,8 @@ ENTRIES = {
     "[[inputs]]\ngenerate = 'del'": "id name country generate nodes seed degree",
     "[[inputs]]\npath = 'a'": """id name country path attribution format coordinates
         no_coordinates geographic directed profile keep_shape_points layer encoding decimal
-        source_column target_column id_column x_column y_column weight_columns""",
+        source_column target_column id_column x_column y_column weight_columns
+        direction_column where snap""",
     "[[steps]]\nrun = 'extract'": """id run on name largest_component contract_chains junctions
         bbox polygon layer name_column merge_polygons country""",
     "[[steps]]\nrun = 'planarize'": "id run on name max_crossings",

@@ -250,7 +250,7 @@ def test_a_figure_shows_the_studys_order_and_not_a_newer_one(db, tmp_path, monke
     db.order("g")
     db.separate("g", seed=1)
     db.study(write_study(tmp_path, text), out=tmp_path)
-    assert (calls[2].order, calls[3].separation) == ("flow-seed5", 1)
+    assert (calls[2].order, calls[3].separation) == (("flow-seed5",), 1)
 
 
 def test_a_country_is_added_to_stored_graphs_but_changed_only_on_request(db, tmp_path):
