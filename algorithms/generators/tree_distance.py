@@ -56,8 +56,9 @@ def partners(tree: Graph, weight: Floats, ends: Ints, shares: Floats) -> Ints:
     """
     count = tree.node_count
     by_node = np.argsort(ends, kind="stable")
-    part = _Part(*np.empty((4, count + 1), np.int32), np.zeros(count, np.bool_))
-    branch = _Branch(*np.empty((3, count + 1), np.int32), np.zeros(count + 1))
+    queue, above, children, size, layer, start, end = np.empty((7, count + 1), np.int32)
+    part = _Part(queue, above, children, size, np.zeros(count, np.bool_))
+    branch = _Branch(layer, start, end, np.zeros(count + 1))
     first = np.searchsorted(ends[by_node], np.arange(count + 1))
     draws = _Draws(first, np.full(len(ends), -1.0), np.full(len(ends), -1), np.zeros(count))
     # The first pass only adds up the weights, since no draw has any left.
