@@ -6,9 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints, Progress, no_progress
+from ..dissection.reduction import checked_positions
+from ..dissection.scheduler import Task
+from ..elimination.permutation import inverse
 from ..graph import Graph
-from ..partitioners.pieces import subgraphs
-from .smallest import bound_separator
+from .smallest import Proof, Prover
+
+_BATCH_NODES = 100_000  # for each thread: some seconds of work
 
 
 class PieceBounds(NamedTuple):
@@ -33,25 +37,51 @@ def bound_pieces(
     threads: int | None = None,
     progress: Progress = no_progress,
 ) -> Iterator[list[PieceBounds]]:
-    """Bound the `chosen` pieces, in batches. A piece's result depends on no other piece.
+    """Bound the `chosen` pieces in turn, in batches. No thread runs while the caller has one.
 
-    `piece` and `subgraph_size` are those of a `Hierarchy`.
+    `piece` and `subgraph_size` are those of a `Hierarchy`. Each piece starts from its own
+    separator, and its result depends neither on the other pieces chosen nor on the threads.
     """
-    by_piece = np.argsort(piece, kind="stable")
-    first = np.searchsorted(piece[by_piece], np.arange(len(subgraph_size)))
-    for done, number in enumerate(np.asarray(chosen).tolist()):
-        among = np.zeros(graph.node_count, np.bool_)
-        among[by_piece[first[number] : first[number] + subgraph_size[number]]] = True
-        parts = subgraphs(graph, among)
-        nodes = parts.members(0)
-        bounds = bound_separator(
-            parts.graph(0),
-            *((None, None) if x is None or y is None else (x[nodes], y[nodes])),
-            balance=balance,
-            known=np.flatnonzero(piece[nodes] == number),
-            preset=preset,
-            seed=seed,
-            threads=threads,
-        )
-        progress((done + 1) / len(chosen))
-        yield [PieceBounds(number, bounds.lower, nodes[bounds.separator])]
+    prover = Prover(graph, balance, preset, seed, threads)
+    positions = checked_positions(graph.node_count, x, y)
+    # Pieces are numbered in preorder. So in this order each is a range, its separator first.
+    by_piece = np.argsort(piece, kind="stable").astype(np.int32)
+    first = np.searchsorted(piece[by_piece], np.arange(len(subgraph_size) + 1))
+    rank = inverse(by_piece)
+    ranked = Graph.from_arcs(graph.node_count, *(rank[ends] for ends in graph.edges()))
+    chosen = np.asarray(chosen, np.int64)
+    sizes = np.asarray(subgraph_size, np.int64)[chosen]
+    results: dict[int, PieceBounds] = {}
+    done: list[int] = []
+
+    def bound(number: int, size: int) -> Task:
+        low = int(first[number])
+        nodes = by_piece[low : low + size]
+        places = positions and (positions[0][nodes], positions[1][nodes])
+        proof = Proof(prover, _induced(ranked, low, low + size), places)
+        yield from proof.task(np.arange(first[number + 1] - low))
+        lower, separator = proof.bounds.lower, np.sort(nodes[proof.bounds.separator])
+        results[number] = PieceBounds(number, lower, separator)
+        done.append(size)
+
+    def spawn(batch: Ints) -> Task:
+        for number in np.unique(batch).tolist():
+            size = int(subgraph_size[number])
+            prover.scheduler.spawn(bound(number, size), size)
+        yield []
+
+    batch_of = (np.cumsum(sizes) - sizes) // (_BATCH_NODES * prover.scheduler.threads)
+    for batch in np.split(chosen, np.flatnonzero(np.diff(batch_of)) + 1) if len(chosen) else []:
+        prover.run(spawn(batch), lambda: progress(sum(done) / sizes.sum()))
+        yield [results[number] for number in batch.tolist()]
+        results.clear()
+    progress(1.0)
+
+
+def _induced(graph: Graph, low: int, high: int) -> Graph:
+    """The subgraph of the nodes from `low` to `high - 1`."""
+    first_out = graph.first_out[low : high + 1]
+    head = graph.head[first_out[0] : first_out[-1]] - np.int32(low)
+    inside = (head >= 0) & (head < high - low)
+    before = np.concatenate([[0], np.cumsum(inside)]).astype(np.int32)
+    return Graph(before[first_out - first_out[0]], head[inside])

@@ -6,11 +6,21 @@ from ..errors import InputError
 
 
 class Effort(NamedTuple):
+    """Effort is counted in passes over a graph, so no result depends on a clock."""
+
     flow_preset: str
-    """The preset of the flow cutters, which find the first separator."""
+    """The preset of the flow cutters, which find the first separator of a large graph."""
+    passes: int
+    """The most passes for each node of the separator. Most proofs need far fewer."""
+    steps: int
+    """A small graph gets more passes: as many as visit this many nodes and arcs in all."""
 
 
-PRESETS = {"fast": Effort("fast"), "default": Effort("default"), "strong": Effort("strong")}
+PRESETS = {
+    "fast": Effort("fast", 40, 2_000_000),
+    "default": Effort("default", 250, 40_000_000),
+    "strong": Effort("strong", 2500, 1_000_000_000),
+}
 
 
 def checked_effort(name: str) -> Effort:

@@ -1,16 +1,39 @@
-"""Bounds on the smallest balanced separator of one graph."""
+"""Bounds on the smallest balanced separator of one graph.
 
+The lower bound is a packing. A finished search shows that every balanced separator of at most
+`size` nodes has a node in some set. Once `size + 1` such sets are disjoint, there is none.
+"""
+
+from collections.abc import Generator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints, Progress, no_progress
+from ..components import components
+from ..dissection.primitives import mixed
+from ..dissection.reduction import checked_graph, checked_positions
+from ..dissection.scheduler import Job, Scheduler, Task
 from ..dissection.separate import flow_separation
 from ..elimination.limits import check_balance
+from ..errors import InputError
 from ..graph import Graph
 from ..partitioners.balancing import fits, pack_sides, side_limit
-from ..separation import SEPARATOR
+from ..separation import SEPARATOR, A, B
+from ..threads import thread_count
+from .branching import Outcome, search_group
+from .core import make_core
+from .groups import make_groups
 from .presets import checked_effort
+from .small import SMALL, cut_small, one_part
+
+Positions = tuple[Floats, Floats] | None
+
+_COUNTED_NODES = 12, 64  # the range of separator sizes within which effort grows with the size
+_FIRST_PASSES = 100  # for each search of the first round; each later round may take twice as many
+_FEWEST_PASSES = 12  # a search with fewer would seldom finish
+_PILOTS = 4  # searches that show whether the rest of a round is worth running
 
 
 class Bounds(NamedTuple):
@@ -43,15 +66,184 @@ def bound_separator(
     """Bound the fewest nodes that leave two sides of at most `balance` of all nodes each.
 
     `known` lists the nodes of a separator. If it is balanced, only a smaller one replaces it.
+    The result depends on the seed, and not on the number of threads.
     """
-    check_balance(balance)
-    effort, limit = checked_effort(preset), side_limit(graph.node_count, balance)
-    how = {"balance": balance, "preset": effort.flow_preset, "seed": seed, "threads": threads}
-    best = Bounds(0, flow_separation(graph, x, y, **how))
-    if known is not None:
-        side = pack_sides(graph, np.isin(np.arange(graph.node_count), known))
-        if fits(side, limit) and Bounds(0, side).upper <= best.upper:
-            best = Bounds(0, side)
+    prover = Prover(graph, balance, preset, seed, threads)
+    proof = Proof(prover, checked_graph(graph), checked_positions(graph.node_count, x, y))
+    prover.run(proof.task(known), lambda: progress(proof.share_done))
     progress(1.0)
-    whole = pack_sides(graph, np.zeros(graph.node_count, np.bool_))
-    return best._replace(lower=int(balance >= 2 / 3 and not fits(whole, limit)))
+    return proof.bounds
+
+
+class Prover:
+    """The options and the threads that the proofs for one graph and its pieces share."""
+
+    def __init__(
+        self, graph: Graph, balance: float, preset: str, seed: int, threads: int | None
+    ) -> None:
+        check_balance(balance)
+        self.balance, self.effort = float(balance), checked_effort(preset)
+        self.seed, self.node_count = int(seed) % 2**32, graph.node_count
+        self._tick: Job = lambda: None
+        self.scheduler = Scheduler(thread_count(threads), self._on_tick)
+
+    def run(self, task: Task, tick: Job) -> None:
+        """Return when the task and all that it spawns are done, and call `tick` meanwhile."""
+        self._tick = tick
+        self.scheduler.run(task)
+
+    def _on_tick(self) -> None:
+        self._tick()
+
+
+class Proof:
+    """The two bounds of one graph, as they close in."""
+
+    def __init__(self, prover: Prover, graph: Graph, positions: Positions) -> None:
+        self._prover, self._graph, self._positions = prover, graph, positions
+        self._limit = side_limit(graph.node_count, prover.balance)
+        self.bounds = Bounds(0, np.full(graph.node_count, SEPARATOR, np.int8))
+        self.share_done = 0.0
+
+    def task(self, known: Ints | None = None) -> Task:
+        graph, prover = self._graph, self._prover
+        has_start = known is not None and self._offer(_checked_nodes(known, graph.node_count))
+        if self._offer(np.empty(0, np.int32)):
+            return
+        self._prove(1)
+        if graph.node_count <= SMALL and not self._is_closed():
+            limits = np.array([self._limit], np.int64)
+            cut, lower = cut_small(one_part(graph), limits, prover.seed, prover.scheduler.stop)
+            self._offer(np.flatnonzero(cut))
+            self._prove(int(lower[0]))
+        if not self._is_closed():
+            yield from self._rounds(has_start)
+
+    def _is_closed(self) -> bool:
+        return self.bounds.lower >= self.bounds.upper
+
+    def _prove(self, lower: int) -> None:
+        self.bounds = self.bounds._replace(lower=max(self.bounds.lower, lower))
+
+    def _offer(self, separator: Ints) -> bool:
+        """Keep a separator if it is balanced and the smallest so far. Says if it is balanced."""
+        side = balanced_sides(self._graph, separator, self._limit)
+        if side is not None and np.count_nonzero(side == SEPARATOR) < self.bounds.upper:
+            self.bounds = self.bounds._replace(side=side)
+        return side is not None
+
+    def _run_cutters(self) -> None:
+        prover = self._prover
+        side = flow_separation(
+            self._graph,
+            *(self._positions or (None, None)),
+            balance=prover.balance,
+            preset=prover.effort.flow_preset,
+            seed=prover.seed,
+            # The other threads have other pieces to work on.
+            threads=-(-prover.scheduler.threads * self._graph.node_count // prover.node_count),
+        )
+        self._offer(np.flatnonzero(side == SEPARATOR))
+
+    def _rounds(self, has_start: bool) -> Task:
+        """Each round deals the nodes that no set holds yet to as many groups as sets are missing.
+
+        A set that holds for one size holds for all below. So when effort runs short, the size is
+        lowered and nothing is lost.
+        """
+        if not has_start:
+            self._run_cutters()
+        effort, core = self._prover.effort, make_core(*self._graph, self._limit)
+        budget = left = max(
+            effort.passes * int(np.clip(self.bounds.upper, *_COUNTED_NODES)),
+            effort.steps // (len(core.weight) + len(core.head) + 100),
+        )
+        taken = np.zeros(len(core.weight), np.bool_)
+        size, sets, number = self.bounds.upper - 1, 0, 0
+        while not self._prover.scheduler.stop[0]:
+            size = min(size, self.bounds.upper - 1, sets + left // (3 * _FEWEST_PASSES) - 1)
+            if size < self.bounds.lower:
+                break
+            missing, bundles = size + 1 - sets, min(3 + 2 * number, 12)
+            fair_share = left // (3 * missing)
+            passes = min(fair_share, _FIRST_PASSES << number)
+            groups = make_groups(core, taken, missing, bundles, mixed(self._prover.seed, number))
+            search = partial(search_group, core, groups)
+            outcomes = yield from self._search(search, missing, size, passes)
+
+            finished = [outcome.relied_on for outcome in outcomes if outcome.finished]
+            for outcome in outcomes:
+                left -= outcome.passes
+                size = min(size, outcome.size)
+                if len(outcome.separator):
+                    self._offer(core.original[outcome.separator])
+            for nodes in finished:
+                taken[nodes] = True
+                sets += 1 if len(nodes) else size + 1  # nothing has a node in the empty set
+            self._prove(min(sets, size + 1))
+            left -= bundles * missing // 2
+            self.share_done = min(1 - left / budget, 1.0)
+            if has_start and not number and not self._is_closed():
+                self._run_cutters()
+            if passes == fair_share and 2 * len(finished) < missing:
+                size -= (missing - len(finished) + 3) // 4
+            number += 1
+
+    def _search(
+        self, search: "partial[Outcome]", count: int, size: int, passes: int
+    ) -> Generator[Sequence[Job], None, list[Outcome]]:
+        """The searches of a round. They do not hear of each other, so threads change nothing."""
+        outcomes: dict[int, Outcome] = {}
+        rest = self._limit, size, self.bounds.lower, passes, self._prover.scheduler.stop
+
+        def run(group: int) -> None:
+            outcomes[group] = search(group, *rest)
+
+        yield [partial(run, group) for group in range(min(count, _PILOTS))]
+        if any(outcome.finished for outcome in outcomes.values()):
+            yield [partial(run, group) for group in range(_PILOTS, count)]
+        return [outcomes[group] for group in sorted(outcomes)]
+
+
+def balanced_sides(graph: Graph, separator: Ints, limit: int) -> Ints | None:
+    """The components that a separator leaves as two sides within the limit, if that can be."""
+    removed = np.zeros(graph.node_count, np.bool_)
+    removed[separator] = True
+    side = pack_sides(graph, removed)
+    if fits(side, limit):
+        return side
+    if limit >= 2 * graph.node_count // 3:  # from there up, greedy packing fails only if all do
+        return None
+    parts = components(graph, ~removed)
+    side[parts.nodes] = parts.spread(np.where(_fullest(np.diff(parts.start), limit), B, A))
+    return side if fits(side, limit) else None
+
+
+def _fullest(sizes: Ints, limit: int) -> Ints:
+    """Flag the sizes with the largest sum within the limit. Sets of sums are bits of an integer."""
+    # Equal sizes go in lots of 1, 2, 4 and so on, which can make up any number of them.
+    lots = [
+        lot
+        for size in np.unique(sizes)
+        for lot in np.split(np.flatnonzero(sizes == size), 2 ** np.arange(1, 32) - 1)
+        if len(lot)
+    ]
+    sums = [1]
+    for lot in lots:
+        sums.append((sums[-1] | sums[-1] << int(sizes[lot].sum())) & ((2 << limit) - 1))
+    chosen, total = np.zeros(len(sizes), np.bool_), sums.pop().bit_length() - 1
+    for lot in reversed(lots):
+        if not sums.pop() >> total & 1:
+            chosen[lot], total = True, total - int(sizes[lot].sum())
+    return chosen
+
+
+def _checked_nodes(nodes: Ints, node_count: int) -> Ints:
+    nodes = np.asarray(nodes)
+    if nodes.size and (
+        nodes.dtype.kind not in "iu" or not 0 <= nodes.min() <= nodes.max() < node_count
+    ):
+        raise InputError(
+            f"`known` lists a separator's nodes, as numbers from 0 to {node_count - 1}."
+        )
+    return nodes.astype(np.int32)

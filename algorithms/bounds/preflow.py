@@ -1,0 +1,209 @@
+"""The flow that `counting.py` counts: from every node to the fixed nodes of one side, the sink.
+
+No free node sends more than `CAPACITY`, its own supply included. What it cannot send yet waits at
+it as excess, as in Goldberg and Tarjan's method. A pass searches outward from the sink for the
+nodes that can still send to it, then moves all excess inward along that search. The nodes at which
+the search stops are full, and form a cut. The rate may rise, and the sink may grow, between passes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Ints
+from ..dissection.primitives import Records, record_type
+from ..jit import helper, leaf
+from .core import Core
+from .counting import FREE
+
+CAPACITY = 2**30
+UNLIMITED = 2**61
+
+# The `place` of a node that the search has not reached. Those that it has count from 1.
+_UNSEEN, _FIXED, IN_CUT = 0, -1, -2
+
+_STATE = record_type(
+    sink=np.int64,  # the side that the flow goes to
+    rate=np.int64,  # the supply of each unit of weight
+    passes=np.int64,  # the measure of effort: searches so far
+    sink_count=np.int64,  # the sink's nodes are the first so many of `queue`
+    reached_count=np.int64,  # this and the rest describe the last search
+    reached_weight=np.int64,
+    reached_excess=np.int64,  # at the sink, this is what has arrived
+    cut_size=np.int64,
+    cut_weight=np.int64,
+)
+
+
+class Preflow(NamedTuple):
+    """The arrays are by node, but for `state` and `flow`."""
+
+    state: Records
+    """One record: see `_STATE`."""
+    flow: Ints
+    """By arc. An arc's flow is minus that of its reverse."""
+    spare: Ints
+    """How much more the node may send."""
+    excess: Ints
+    """Its supply and what it receives, less what it sends. Never negative at a free node."""
+    queue: Ints
+    """The nodes that the last search reached, in turn."""
+    place: Ints
+    """One more than its index in `queue`, or one of the marks above."""
+    entry: Ints
+    """The arc along which the search came to it, or to the full node before it."""
+    detour: Ints
+    """-1, or the arc by which that full node feeds it. That flow can go to `entry` instead."""
+
+
+@helper
+def new_preflow(core: Core) -> Preflow:
+    n = len(core.weight)
+    return Preflow(
+        np.zeros(1, _STATE),
+        np.zeros(len(core.head), np.int64),
+        np.zeros(n, np.int64),
+        np.zeros(n, np.int64),
+        np.zeros(n, np.uint32),
+        np.zeros(n, np.int32),
+        np.zeros(n, np.uint32),
+        np.zeros(n, np.int32),
+    )
+
+
+@leaf
+def restart(core: Core, side: Ints, preflow: Preflow) -> None:
+    """Drop all flow and supply. The other side fills each free neighbour, which is no chain."""
+    flow, excess, state = preflow.flow, preflow.excess, preflow.state[0]
+    state.rate = 0
+    for arc in range(len(flow)):
+        flow[arc] = 0
+    for v in range(len(side)):
+        excess[v] = 0
+        preflow.spare[v] = CAPACITY if side[v] == FREE and not core.is_chain[v] else UNLIMITED
+    for v in range(len(side)):
+        if side[v] == 1 - state.sink:
+            for arc in range(core.first_out[v], core.first_out[v + 1]):
+                u = core.head[arc]
+                if side[u] == FREE and not excess[u]:
+                    excess[u], flow[arc], flow[core.reverse[arc]] = CAPACITY, CAPACITY, -CAPACITY
+
+
+@leaf
+def raise_rate(core: Core, preflow: Preflow, rate: int) -> None:
+    state = preflow.state[0]
+    for v in range(len(core.weight)):
+        preflow.excess[v] += (rate - state.rate) * core.weight[v]
+    state.rate = rate
+
+
+@leaf
+def exceeds(core: Core, side: Ints, preflow: Preflow, goal: int, stop: Ints) -> bool:
+    """Move flow until more than `goal` has arrived, or the last search's cut shows that it cannot.
+
+    At rate 0, that cut is then the minimum cut nearest to the sink.
+    """
+    state = preflow.state[0]
+    arrived = _search(core, side, preflow)
+    while arrived <= goal and not stop[0]:
+        waiting = state.reached_excess - arrived
+        # A cut that misses the goal by more than could still come is near enough to the minimum.
+        if not waiting or (state.rate and arrived + 2 * waiting <= goal):
+            return False
+        arrived = _push(core, preflow)
+        if arrived <= goal:
+            _search(core, side, preflow)
+    return True
+
+
+@leaf
+def _search(core: Core, side: Ints, preflow: Preflow) -> int:
+    """Find, breadth first, the nodes that can send more to the sink. Returns what has arrived."""
+    first_out, head, weight = core.first_out, core.head, core.weight
+    state, flow, spare, excess = preflow.state[0], preflow.flow, preflow.spare, preflow.excess
+    queue, place, entry, detour = preflow.queue, preflow.place, preflow.entry, preflow.detour
+    sink, count, arrived = state.sink, 0, 0
+    for v in range(len(side)):
+        place[v] = _UNSEEN if side[v] == FREE else _FIXED
+        if side[v] == sink:
+            queue[count], place[v] = v, count + 1
+            count += 1
+            arrived += excess[v]
+    state.sink_count = count
+    done = reached_weight = reached_excess = cut_size = cut_weight = 0
+    while done < count:
+        v = queue[done]
+        done += 1
+        reached_weight += weight[v]
+        reached_excess += excess[v]
+        for arc in range(first_out[v], first_out[v + 1]):
+            u = head[arc]
+            mark = place[u]
+            if mark > 0 or mark == _FIXED:
+                continue
+            if spare[u] > 0 or flow[arc] > 0:
+                if mark == IN_CUT:
+                    cut_size, cut_weight = cut_size - 1, cut_weight - weight[u]
+                queue[count], place[u], entry[u], detour[u] = u, count + 1, arc, -1
+                count += 1
+            elif mark == _UNSEEN:
+                # `u` is full, but it could send to `v` what it now sends elsewhere.
+                place[u], cut_size, cut_weight = IN_CUT, cut_size + 1, cut_weight + weight[u]
+                for onward in range(first_out[u], first_out[u + 1]):
+                    w = head[onward]
+                    if flow[onward] > 0 and (place[w] == _UNSEEN or place[w] == IN_CUT):
+                        if place[w] == IN_CUT:
+                            cut_size, cut_weight = cut_size - 1, cut_weight - weight[w]
+                        queue[count], place[w], entry[w], detour[w] = w, count + 1, arc, onward
+                        count += 1
+    state.reached_count, state.reached_weight = count, reached_weight
+    state.reached_excess, state.cut_size, state.cut_weight = reached_excess, cut_size, cut_weight
+    state.passes += 1
+    return arrived
+
+
+@leaf
+def _push(core: Core, preflow: Preflow) -> int:
+    """Move the excess of the reached nodes inward, farthest first. Returns what has arrived."""
+    first_out, head, reverse = core.first_out, core.head, core.reverse
+    state, flow, spare, excess = preflow.state[0], preflow.flow, preflow.spare, preflow.excess
+    queue, place = preflow.queue, preflow.place
+    for i in range(state.reached_count - 1, state.sink_count - 1, -1):
+        v = queue[i]
+        if not excess[v]:
+            continue
+        entry, detour = preflow.entry[v], preflow.detour[v]
+        inward = reverse[entry]
+        if detour >= 0:
+            # Hand flow back to the full node, which passes it on at once.
+            amount = min(excess[v], max(flow[detour], 0))
+            _send(head, reverse, flow, spare, excess, v, reverse[detour], amount)
+            _send(head, reverse, flow, spare, excess, head[entry], inward, amount)
+            continue
+        if excess[v] + excess[head[inward]] > spare[head[inward]]:
+            # It would pile up there, so first fill the other neighbours that are still to move.
+            for arc in range(first_out[v], first_out[v + 1]):
+                u, back = head[arc], max(-flow[arc], 0)
+                amount = min(excess[v], back + min(spare[v], spare[u] - excess[u]))
+                if 0 < place[u] <= i and amount > 0:
+                    _send(head, reverse, flow, spare, excess, v, np.uint32(arc), amount)
+        amount = min(excess[v], spare[v] + max(flow[entry], 0))
+        _send(head, reverse, flow, spare, excess, v, inward, amount)
+    arrived = 0
+    for i in range(state.sink_count):
+        arrived += excess[queue[i]]
+    return arrived
+
+
+@leaf
+def _send(
+    head: Ints, reverse: Ints, flow: Ints, spare: Ints, excess: Ints, v: int, arc: int, amount: int
+) -> None:
+    """Send from `v` along `arc`. This first cancels flow the other way, which takes no capacity."""
+    u, cancelled = head[arc], min(amount, max(-flow[arc], 0))
+    flow[arc] += amount
+    flow[reverse[arc]] -= amount
+    spare[v] -= amount - cancelled
+    spare[u] += cancelled
+    excess[v] -= amount
+    excess[u] += amount
