@@ -4,6 +4,7 @@ Lines are runs of vertices: vertex `i` lies on line `line[i]`, at node `node[i]`
 cross stay apart, and so do those whose inner vertices come near each other.
 """
 
+import heapq
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -35,6 +36,41 @@ class _Nodes(NamedTuple):
     level: Floats
 
 
+class _Ends:
+    """Ends that have merged, and the stubs between them: lines too short to bend back.
+
+    Two ends that a short way along stubs joins already are left alone, so that no short line
+    collapses, however many follow each other.
+    """
+
+    def __init__(self, u: Ints, v: Ints, length: Floats) -> None:
+        self.parent: dict[int, int] = {}
+        self.stubs: dict[int, list[tuple[int, float]]] = defaultdict(list)
+        for a, b, own in zip(u.tolist(), v.tolist(), length.tolist(), strict=True):
+            self.stubs[a].append((b, own))
+            self.stubs[b].append((a, own))
+
+    def root(self, node: int) -> int:
+        while node in self.parent:
+            node = self.parent[node]
+        return node
+
+    def merge(self, kept: int, other: int) -> None:
+        self.parent[other] = kept
+        self.stubs[kept] += self.stubs.pop(other, [])
+
+    def around(self, start: int, reach: float) -> set[int]:
+        """The roots within twice the reach along stubs."""
+        found, queue = set(), [(0.0, start)]
+        while queue:
+            distance, node = heapq.heappop(queue)
+            if distance <= 2 * reach and node not in found:
+                found.add(node)
+                for other, length in self.stubs.get(node, ()):
+                    heapq.heappush(queue, (distance + length, self.root(other)))
+        return found
+
+
 def snap(
     node: Ints,
     line: Ints,
@@ -62,15 +98,13 @@ def snap(
     last = np.append(first[1:], len(line)) - 1
     length = np.bincount(line[step], abs(place[node[step + 1]] - place[node[step]]), line[-1] + 1)
     short = length[line[first]] <= 2 * reach[node[first]]
-    stubs = node[first[short]], node[last[short]]
-    ends = np.append(node[first], node[last])
-    leader = _merge(ends, stubs, _Nodes(place, reach, level))
-    merged = int(np.count_nonzero(leader != np.arange(len(x))))
-    node, stubs = leader[node], (leader[stubs[0]], leader[stubs[1]])
+    joints = _Ends(node[first[short]], node[last[short]], length[line[first[short]]])
+    ends, nodes = np.append(node[first], node[last]), _Nodes(place, reach, level)
+    leader = _merge(ends, joints, nodes)
+    node = leader[node]
 
     step = step[node[step] != node[step + 1]]
-    ends, nodes = np.unique(leader[ends]), _Nodes(place, reach, level)
-    moved, step, along = _landings(ends, stubs, node, line, step, nodes)
+    moved, step, along = _landings(np.unique(leader[ends]), joints, node, line, step, nodes)
     start, end = node[step], node[step + 1]
     # An end that lands on a vertex becomes that vertex.
     on_vertex, target = (along == 0) | (along == 1), np.arange(len(x), dtype=node.dtype)
@@ -80,15 +114,11 @@ def snap(
     node = np.insert(target[node], step[inside] + 1, moved[inside])
     line = np.insert(line, step[inside] + 1, line[step[inside]])
     parts = (values[inside] for values in (moved, start, end, along))
-    return Snapped(node, line, merged + len(moved), *parts)
+    return Snapped(node, line, len(joints.parent) + len(moved), *parts)
 
 
-def _merge(ends: Ints, stubs: tuple[Ints, Ints], nodes: _Nodes) -> Ints:
-    """The node that each becomes: of ends that are near, the one that most lines end at.
-
-    Near pairs merge nearest first, unless a stub, a line too short to bend back, joins them
-    already. So no short line collapses, however many follow each other.
-    """
+def _merge(ends: Ints, joints: _Ends, nodes: _Nodes) -> Ints:
+    """The node that each becomes. Pairs merge nearest first, into the end of the most lines."""
     place, reach, level = nodes
     ends, uses = np.unique(ends, return_counts=True)
     points = shapely.points(place[ends].real, place[ends].imag)
@@ -96,32 +126,20 @@ def _merge(ends: Ints, stubs: tuple[Ints, Ints], nodes: _Nodes) -> Ints:
     pairs = (a < b) & (level[a] == level[b])
     a, b = a[pairs], b[pairs]
     weight = dict(zip(ends.tolist(), uses.tolist(), strict=True))
-    beside: dict[int, set[int]] = defaultdict(set)
-    for u, v in zip(stubs[0].tolist(), stubs[1].tolist(), strict=True):
-        beside[u].add(v)
-        beside[v].add(u)
-    parent: dict[int, int] = {}
-
-    def root(node: int) -> int:
-        while node in parent:
-            node = parent[node]
-        return node
-
     by_distance = np.argsort(abs(place[a] - place[b]), kind="stable")
     for u, v in zip(a[by_distance].tolist(), b[by_distance].tolist(), strict=True):
-        u, v = sorted((root(u), root(v)), key=lambda node: (-weight[node], node))
-        if u != v and u not in map(root, beside[v]):
-            parent[v] = u
+        u, v = sorted((joints.root(u), joints.root(v)), key=lambda node: (-weight[node], node))
+        if u not in joints.around(v, reach[v]):
+            joints.merge(u, v)
             weight[u] += weight[v]
-            beside[u] |= beside.pop(v)
     leader = np.arange(len(place), dtype=np.int32)
-    leader[list(parent)] = list(map(root, parent))
+    leader[list(joints.parent)] = list(map(joints.root, joints.parent))
     return leader
 
 
 def _landings(
     ends: Ints,
-    stubs: tuple[Ints, Ints],
+    joints: _Ends,
     node: Ints,
     line: Ints,
     step: Ints,
@@ -134,19 +152,15 @@ def _landings(
     points = shapely.points(place[ends].real, place[ends].imag)
     end, near = shapely.STRtree(segments).query(points, "dwithin", reach[ends])
     end = ends[end]
-    # A stub's far end counts as touching too, and so do the lines that it leads to.
-    touching = set(zip(node.tolist(), line.tolist(), strict=True))
-    beside: dict[int, list[int]] = defaultdict(list)
-    for u, v in zip(np.append(*stubs).tolist(), np.append(*stubs[::-1]).tolist(), strict=True):
-        beside[u].append(v)
     apart = (node[step[near]] != end) & (node[step[near] + 1] != end)
     nearer = step[near] + (abs(b[near] - place[end]) < abs(a[near] - place[end]))
     apart &= level[node[nearer]] == level[end]
+    candidates = line[step[near[apart]]]
+    on = np.isin(line, candidates)
+    touching = set(zip(node[on].tolist(), line[on].tolist(), strict=True))
     apart[apart] = [
-        not any((other, candidate) in touching for other in (own, *beside[own]))
-        for own, candidate in zip(
-            end[apart].tolist(), line[step[near[apart]]].tolist(), strict=True
-        )
+        not any((other, candidate) in touching for other in joints.around(own, reach[own]))
+        for own, candidate in zip(end[apart].tolist(), candidates.tolist(), strict=True)
     ]
     end, near = end[apart], near[apart]
     along = np.clip(((place[end] - a[near]) / (b - a)[near]).real, 0, 1)

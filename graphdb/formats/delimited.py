@@ -70,18 +70,22 @@ def read_table(
     rows = replace(_body(every_row, layout, comments), notation=_notation(layout, decimal))
     names = layout.names or [str(number + 1) for number in range(layout.width)]
     facts = {}
-    if of_edges and layout.header is None:
-        lead = 2 if rows.width[:2].tolist() == [1, 1] else 1
-        counts = re.fullmatch(
-            r"(\d+)[\s,;]+(\d+)", " ".join(map(rows.line, range(len(rows))[:lead]))
-        )
-        if counts and len(rows) > lead and rows.width[0] < rows.width[lead]:
-            facts["counts"], rows = (int(counts[1][:40]), int(counts[2][:40])), rows[lead:]
-            layout = replace(layout, width=int(rows.width[0]), body=layout.body[lead:])
-            names = [str(number + 1) for number in range(layout.width)]
-    if of_edges and not facts and not {*map(name_key, layout.names)} & {*map(name_key, known)}:
-        _check_is_table(rows)
-    _check_widths(rows, layout)
+    if of_edges and layout.header is None and (lead := _rows_of_counts(rows)):
+        counts = re.findall(r"\d+", " ".join(map(rows.line, range(lead))))
+        facts["counts"], rows = [int(count[:40]) for count in counts], rows[lead:]
+        layout = replace(layout, width=int(rows.width[0]), body=layout.body[lead:])
+        names = [str(number + 1) for number in range(layout.width)]
+    # A letter such as a or u may as well be a node.
+    words = {name_key(name) for name in known if len(name) > 1}
+    is_guess = of_edges and not facts and words.isdisjoint(map(name_key, layout.names))
+    if is_guess and layout.width == 1 and not any(_is_line(cells[0]) for cells in layout.body):
+        _check_is_table(TextRows.scan(text))
+    try:
+        _check_widths(rows, layout)
+    except InputError:
+        if is_guess:
+            _check_is_table(every_row)
+        raise
 
     def column(index: int) -> Cells:
         return replace(rows.column(index), decode=lambda part: _tidied(text.decode(part)))
@@ -163,11 +167,20 @@ def _comments(rows: TextRows, layout: Layout) -> Ints:
     return np.setdiff1d(marked, doubtful)
 
 
+def _rows_of_counts(rows: TextRows) -> int:
+    """1 or 2 if so many short rows hold two whole numbers above the others, and else 0."""
+    lead = 2 if rows.width[:2].tolist() == [1, 1] else 1
+    if len(rows) <= lead or rows.width[0] >= rows.width[lead]:
+        return 0
+    return lead * bool(re.fullmatch(r"\d+[\s,;]+\d+", " ".join(map(rows.line, range(lead)))))
+
+
 def _check_is_table(rows: TextRows) -> None:
     """One odd row among many is a fault in it. With more, no line is to blame."""
+    rows = rows.without_comments(b"#%")
     widths = np.bincount(rows.width[rows.width > 0], minlength=1)
-    if len(rows) - widths.max() > max(len(rows) // 5, len(rows) > 4):
-        least, most = np.flatnonzero(widths)[[0, -1]] if widths.any() else (0, 0)
+    if widths.sum() - widths.max() > max(len(rows) // 5, 1):
+        least, most = np.flatnonzero(widths)[[0, -1]]
         raise InputError.at(
             rows.text.path,
             f"its rows hold from {least} to {most} values, so it is no table of edges, nor in "
@@ -253,7 +266,7 @@ def _merit(
     needed = max((index + 1 for index, name in enumerate(names) if name), default=width)
     fitting = [len(cells) >= needed and not any(cells[max(needed, len(names)) :]) for cells in body]
     regular = not body or 2 * sum(fitting) > len(body)
-    recognized = sum(name_key(name) in known for name in names)
+    recognized = sum(name_key(name) in known or bool(_DEGREES.search(name)) for name in names)
     numbers = [
         fits and ((" " not in cell and is_number(cell)) or _is_line(cell))
         for cells, fits in zip(body[:20], fitting, strict=False)
@@ -279,7 +292,7 @@ def _top(
     header, titles = None, []
     for row, cells in sample.items():
         names = _names(cells)
-        wordy = not any(is_number(cell) for cell in names)
+        wordy = not any(map(_is_value, names))
         count = sum(name_key(name) in known for name in names)
         if _is_comment(cells):
             header = row if wordy and count >= 2 and len(names) == width else header

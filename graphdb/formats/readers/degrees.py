@@ -87,6 +87,22 @@ def _system(text: str) -> Any:
     return None
 
 
+def from_degrees(
+    crs: str | None, longitude: Floats, latitude: Floats
+) -> tuple[Floats, Floats] | None:
+    """WGS 84 in a projected system; None if that is unknown, or has no place for a position."""
+    import pyproj
+
+    if not crs or (system := _system(crs)) is None or not system.is_projected:
+        return None
+    with suppress(pyproj.exceptions.ProjError):
+        x, y = pyproj.Transformer.from_crs(4326, system, always_xy=True).transform(
+            longitude, latitude
+        )
+        return (x, y) if np.isfinite([x, y]).all() else None
+    return None
+
+
 def ground(network: Network) -> Ground:
     """Its own positions, or degrees if its projection distorts lengths, as Web Mercator does."""
     x, y = network.x, network.y

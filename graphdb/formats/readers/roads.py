@@ -128,6 +128,7 @@ def _located(rows: RoadRows, options: ReadOptions, notes: Counter) -> RoadRows:
     if crs.geographic is False and options.geographic is None and look_like_degrees(steps, x, y):
         message = "%s names a projection, but its positions look like degrees. If they are, pass %s"
         log.warning(message, source, "`geographic=True`.")
+        rows = replace(rows, crs=None)
     error = rows.table.error
     steps = placed(steps, x, y, rows.geographic, lambda at, text: error(drawing.row[at], text))
     fits = crs.geographic in (None, steps.geographic)

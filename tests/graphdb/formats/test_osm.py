@@ -1,5 +1,6 @@
 import bz2
 import gzip
+import json
 import lzma
 from itertools import pairwise
 
@@ -265,3 +266,53 @@ def test_a_real_extract_in_many_pieces_equals_a_plain_walk_over_it(data, monkeyp
     assert sorted(found) == sorted((position[u], position[v]) for u, v in expected)
     assert dict(zip(network.ids().tolist(), places, strict=True)).items() >= position.items()
     assert network.node_count == len(position) + 10
+
+
+@pytest.mark.parametrize(
+    ("tags", "passes"),
+    [
+        ("barrier=bollard", False),
+        ("barrier=bollard motor_vehicle=yes", True),
+        ("barrier=gate", True),
+        ("barrier=gate locked=yes", False),
+        ("barrier=lift_gate access=private", False),
+        ("barrier=gate access=no motorcar=destination", True),
+        ("barrier=toll_booth", True),
+    ],
+)
+def test_barriers(read, tags, passes):
+    content = "".join('<tag k="{}" v="{}"/>'.format(*tag.split("=")) for tag in tags.split())
+    body = nodes(1) + nodes(2).replace("/>", f">{content}</node>") + nodes(3) + way(1, [1, 2, 3])
+    assert arcs(read(body)) == (both_ways((1, 3)) if passes else both_ways((1, 2), (-1, 3)))
+    assert arcs(read(body, profile="all")) == both_ways((1, 3))
+
+
+@pytest.mark.parametrize(
+    "later",
+    [
+        '<way id="1" version="2" visible="false"/>',
+        way(1, [1, 2], 'version="2"').replace("highway", "waterway"),
+        way(1, [2, 1], 'version="2"'),
+        '<node id="2" version="2" lon="6.1" lat="50"/>',
+    ],
+)
+def test_history_that_does_not_say_so_is_refused(read, later):
+    with pytest.raises(InputError, match="several versions"):
+        read(nodes(1, 2) + way(1, [1, 2], 'version="1"') + later)
+
+
+def test_a_condition_on_any_tag(read):
+    body = nodes(*range(1, 7)) + way(1, [1, 2], lanes=3) + way(2, [3, 4], **{"name:de": "A, B"})
+    body += way(3, [5, 6], lanes=1)
+    network = read(body, where="""lanes > 2 or "name:de" = 'A, B'""")
+    assert arcs(network) == both_ways((1, 2), (3, 4))
+
+
+def test_overpass_json_with_positions_on_the_ways_or_an_error(xml):
+    places = [dict(lat=50, lon=6), dict(lat=50.001, lon=6), None]
+    road = dict(type="way", id=1, nodes=[1, 2, 3], geometry=places, tags=dict(highway="road"))
+    answer = dict(version=0.6, osm3s=dict(copyright="ODbL"), elements=[road])
+    network = read_network(xml(json.dumps(answer).encode("utf-16")))
+    assert network.weights["length"] == pytest.approx([STEP] * 2)
+    with pytest.raises(InputError, match="Overpass stopped early"):
+        read_network(xml(json.dumps(answer | dict(remark="runtime error: timed out")).encode()))
