@@ -150,14 +150,16 @@ def _open(path: Path | None, graph: str, order: str | None) -> Database:
 
 def _print_routes(routes: Routes, format: Format) -> None:
     columns = ["source", "target", "distance", *["path"] * (routes.paths is not None)]
+    columns += routes.details
     batches = routes.rows()
     if format is Format.TABLE:
         batches = ([_readable(*row) for row in rows] for rows in batches)
     print_batches((Table(columns, ["ANY"] * len(columns), [*rows]) for rows in batches), format)
 
 
-def _readable(source: Any, target: Any, distance: Any, *path: Any) -> tuple[Any, ...]:
+def _readable(source: Any, target: Any, distance: Any, *more: Any) -> tuple[Any, ...]:
     if isinstance(distance, float):
         distance = Decimal(f"{distance:.12g}")
-    steps = [" ".join(map(str, nodes or ())) for nodes in path]
-    return source, target, "no route" if distance is None else distance, *steps
+    cells = [" ".join(map(str, cell)) if isinstance(cell, list) else cell for cell in more]
+    shown = ["" if cell is None else cell for cell in cells]
+    return source, target, "no route" if distance is None else distance, *shown

@@ -17,6 +17,7 @@ from ..routing.operations import (
 from ..routing.options import RouterOptions, SampleOptions
 from ..routing.places import Place
 from ..routing.routes import Routes
+from ..storage.graphs import load_arcs
 from ..storage.records import GraphRef, OrderRef
 from .base import Methods
 
@@ -65,6 +66,7 @@ class RoutingMethods(Methods):
         sources: Any = None,
         targets: Any = None,
         paths: bool = False,
+        largest_component: bool = False,
         order: OrderRef | None = None,
         metric: str | None = None,
         weights: Any = None,
@@ -81,12 +83,17 @@ class RoutingMethods(Methods):
             sources, targets: A file or list in the place of `source` or `target`. Each source is
                 routed to each target.
             paths: Unpack each route too.
+            largest_component: Snap positions only to the largest strong component, so that all
+                can reach each other.
         """
-        from ..routing.compute import Request, answer
+        from ..routing.compute import Request, answer, largest_strong_component
 
         options, store = RouterOptions.among(locals()), self._store
         record, chosen = self._ordered(graph, order)
         places = load_places(store, record)
+        if largest_component:
+            arcs = load_arcs(store, record)
+            places.candidates = largest_strong_component(record.node_count, *arcs)
         request = Request.of(places, source, target, pairs, sources, targets)
         router, name = load_router(store, places, chosen, options)
         return answer(router, request, name, Resources(threads, store.stage), paths=paths)

@@ -8,13 +8,14 @@ import numpy as np
 from ...algorithms.arrays import Floats, Ints
 from ...algorithms.cch import sample
 from ...algorithms.cch.metric import Topology
+from ...algorithms.connectivity import strong_labels
 from ...algorithms.errors import InputError
 from ..memory import require_memory
 from ..operation import Resources
 from ..reporting import log
 from .options import SampleOptions
-from .place_files import PAIR_COLUMNS, pair_nodes, read_id_table, read_places
-from .places import Places, as_position
+from .place_files import PAIR_COLUMNS, pair_ends, read_id_table, read_places
+from .places import Ends, Places, as_position
 from .router import Router
 from .routes import Routes
 
@@ -22,10 +23,10 @@ _BYTES_PER_ROW = 64
 
 
 class Request(NamedTuple):
-    """Nodes to route between: pair by pair, or as a matrix from each source to each target."""
+    """Places to route between: pair by pair, or as a matrix from each source to each target."""
 
-    sources: Ints
-    targets: Ints
+    sources: Ends
+    targets: Ends
     is_matrix: bool
 
     @classmethod
@@ -35,7 +36,7 @@ class Request(NamedTuple):
         if pairs is None:
             starts = _side(places, "source", source, sources)
             ends = _side(places, "target", target, targets)
-            count = len(starts) * len(ends)
+            count = len(starts.nodes) * len(ends.nodes)
             require_memory(
                 count * _BYTES_PER_ROW, f"The answer has {count:,} rows", "Ask in parts."
             )
@@ -48,16 +49,17 @@ class Request(NamedTuple):
 def answer(
     router: Router, request: Request, metric_name: str | None, resources: Resources, *, paths: bool
 ) -> Routes:
-    sources, targets, threads = request.sources, request.targets, resources.threads
+    starts, stops, threads = request.sources.nodes, request.targets.nodes, resources.threads
+    rows = [np.arange(len(starts))] * 2
     if request.is_matrix:
-        sources, targets = np.repeat(sources, len(targets)), np.tile(targets, len(sources))
+        rows = list(np.indices((len(starts), len(stops))).reshape(2, -1))
+    sources, targets = starts[rows[0]], stops[rows[1]]
     metric, found = router._metric, None
     with resources.stage("Routing") as progress:
         # A matrix adds fractions in another sequence, and so might round unlike the path beside it.
         if request.is_matrix and len(sources) > 1 and not paths:
-            ends = request.sources, request.targets
             distance = metric.matrix(
-                *ends, threads=threads, require_memory=require_memory, progress=progress
+                starts, stops, threads=threads, require_memory=require_memory, progress=progress
             ).ravel()
         else:
             distance = metric.distances(sources, targets, threads=threads, progress=progress)
@@ -67,9 +69,33 @@ def answer(
             for pair in zip(sources.tolist(), targets.tolist(), strict=True):
                 found.append(router._route(*pair))
                 progress(len(found) / len(sources))
-    ids = router._places.ids
-    return Routes(
-        router.graph, metric_name, ids[sources], ids[targets], distance, metric.whole, found
+    if missing := np.count_nonzero(distance == np.inf):
+        log.warning("%s", _without_route(router, request, missing, len(distance)))
+    details = {}
+    for end, ends, row in zip(("source", "target"), request[:2], rows, strict=True):
+        gaps = {} if ends.gaps is None else {f"{end}_snap_distance": ends.gaps}
+        details |= {name: values[row] for name, values in {**ends.labels, **gaps}.items()}
+    ids = router._places.ids[sources], router._places.ids[targets]
+    return Routes(router.graph, metric_name, *ids, distance, metric.whole, found, details)
+
+
+def largest_strong_component(node_count: int, tail: Ints, head: Ints) -> Ints:
+    label = strong_labels(node_count, tail, head)
+    return np.flatnonzero(label == np.bincount(label, minlength=1).argmax())
+
+
+def _without_route(router: Router, request: Request, missing: int, pairs: int) -> str:
+    """Says how many pairs have no route, and why."""
+    arcs, is_open = router._metric.topology.arcs, router._metric.weights < np.inf
+    core = largest_strong_component(router.graph.node_count, arcs.tail[is_open], arcs.head[is_open])
+    nodes = np.union1d(request.sources.nodes, request.targets.nodes)
+    outside = router._places.ids[np.setdiff1d(nodes, core)]
+    others = f"and {len(outside) - 1:,} more lie" if len(outside) > 1 else "lies"
+    return (
+        f"{missing:,} of {pairs:,} pairs {'has' if missing == 1 else 'have'} no route. "
+        f"Node {outside[0]} {others} "
+        "outside the largest strong component, on an island or behind a one-way or closed road. "
+        "`largest_component=True` snaps positions to nodes that all reach each other."
     )
 
 
@@ -86,25 +112,25 @@ def sampled(
         return sample.sample_order(*hierarchy, weights, options, require_memory)
 
 
-def _side(places: Places, end: str, one: Any, many: Any) -> Ints:
+def _side(places: Places, end: str, one: Any, many: Any) -> Ends:
     if (one is None) == (many is None):
         raise InputError(f"Give either a {end} or `{end}s`, or else `pairs` for both ends.")
     if isinstance(many, str | os.PathLike):
         return read_places(many, end, places)
     if many is not None:
-        return places.nodes(many)
+        return places.ends(many)
     if places.with_id(one) >= 0 or (position := as_position(one)) is None:
-        return places.nodes([one])
+        return places.ends([one])
     nodes, gaps = places.snap(*position)
     log.info(
         "The %s snaps to node %s, %s away.", end, places.ids[nodes[0]], places.gap_text(gaps[0])
     )
-    return nodes
+    return Ends(nodes)
 
 
-def _pairs(places: Places, pairs: Any) -> tuple[Ints, Ints]:
+def _pairs(places: Places, pairs: Any) -> tuple[Ends, Ends]:
     if isinstance(pairs, str | os.PathLike):
-        return pair_nodes(read_id_table(pairs, PAIR_COLUMNS, places), places)
+        return pair_ends(read_id_table(pairs, PAIR_COLUMNS, places), places)
     try:
         if hasattr(pairs, "columns"):
             sources, targets = pairs["source"], pairs["target"]
@@ -116,4 +142,4 @@ def _pairs(places: Places, pairs: Any) -> tuple[Ints, Ints]:
         raise InputError(
             "`pairs` is a file, a DataFrame with the columns source and target, or a list of pairs."
         ) from None
-    return places.nodes(sources), places.nodes(targets)
+    return places.ends(sources), places.ends(targets)

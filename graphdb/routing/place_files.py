@@ -2,20 +2,22 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...algorithms.arrays import Ints
 from ...algorithms.errors import InputError
 from ..files import StrPath
 from ..formats.columns import Column, InputTable, name_key
 from ..formats.delimited import read_table
 from ..formats.text import read_text
-from .places import Places
+from .places import Ends, Places
 
-_AXES = (("x", "y"), ("lon", "lat"), ("lng", "lat"), ("longitude", "latitude"))
+_AXES = (("x", "y"), ("lon", "lat"), ("lng", "lat"), ("long", "lat"), ("longitude", "latitude"))
 _AXIS_NAMES = [name for pair in _AXES for name in pair]
 _ENDS = ("source", "target")
+_LABEL = re.compile(r"(id|name|label|title|code|ref)$|^(name|source$|target$|place$)")
 PAIR_COLUMNS = [*_ENDS, *(f"{end}_{name}" for end in _ENDS for name in ["id", *_AXIS_NAMES])]
 
 
@@ -25,15 +27,17 @@ def read_id_table(path: StrPath, known: Iterable[str], places: Places) -> InputT
     return read_table(path, known, comments=not marked)
 
 
-def pair_nodes(table: InputTable, places: Places) -> tuple[Ints, Ints]:
-    """The nodes of the columns `source` and `target`, or of `source_x`, `source_y` and so on."""
+def pair_ends(table: InputTable, places: Places) -> tuple[Ends, Ends]:
+    """From the columns `source` and `target`, or `source_x`, `source_y` and so on."""
     if not table.has_header and len(table.names) == 2:
-        return _column_nodes(table.column(0), places), _column_nodes(table.column(1), places)
-    sources, targets = (_table_nodes(table, [e, f"{e}_id"], f"{e}_", places) for e in _ENDS)
-    return sources, targets
+        return _column_ends(table.column(0), places), _column_ends(table.column(1), places)
+    (sources, one), (targets, other) = (
+        _table_ends(table, [end, f"{end}_id"], f"{end}_", places) for end in _ENDS
+    )
+    return sources._replace(labels=_labels(table, "", {one, other})), targets
 
 
-def read_places(path: StrPath, end: str, places: Places) -> Ints:
+def read_places(path: StrPath, end: str, places: Places) -> Ends:
     """One place on each line, or a table with a header. `end` is "source" or "target"."""
     lines = [line.strip() for line in read_text(path).string().split("\n")]
     filled = [number for number, line in enumerate(lines) if line]
@@ -41,33 +45,57 @@ def read_places(path: StrPath, end: str, places: Places) -> Ints:
     known = {name_key(name) for name in [*names, *_AXIS_NAMES]}
     first = lines[filled[0]] if filled else ""
     if places.with_id(first) < 0 and known & set(map(name_key, re.split('[,;|\t"]', first))):
-        return _table_nodes(read_id_table(path, known, places), names, "", places)
-    return places.nodes(
+        table = read_id_table(path, known, places)
+        ends, used = _table_ends(table, names, "", places)
+        return ends._replace(labels=_labels(table, f"{end}_", {used}))
+    return places.ends(
         [lines[number] for number in filled],
         lambda row, problem: InputError.at(path, problem, filled[row] + 1),
     )
 
 
-def _table_nodes(table: InputTable, names: Sequence[str], prefix: str, places: Places) -> Ints:
-    if (index := table.find(names)) is not None:
-        return _column_nodes(table.column(index), places)
-    for axes in _AXES:
+def _table_ends(
+    table: InputTable, names: Sequence[str], prefix: str, places: Places
+) -> tuple[Ends, int | None]:
+    """The places, and the column of node ids that gave them, if any.
+
+    Positions win, since an id beside them is mostly the user's own and names no node.
+    """
+    index = table.find(names)
+    for axes in _AXES if places.x is not None or index is None else ():
         x, y = (table.find([prefix + axis]) for axis in axes)
         if x is not None and y is not None:
-            position = [table.column(index).numbers("the coordinate") for index in (x, y)]
-            return places.snap(position[0], position[1], table.error)[0]
+            x, y = (table.column(axis).numbers("the coordinate") for axis in (x, y))
+            nodes, gaps = places.snap(x, y, table.error, degrees=axes != ("x", "y"))
+            if index is not None and places.points is not None and places.candidates is None:
+                # Of several nodes at one position, the id tells which is meant.
+                named = np.array(list(map(places.with_id, table.column(index).labels())), int)
+                same = (named >= 0) & (places.points[named] == places.points[nodes]).all(axis=1)
+                nodes = np.where(same, named, nodes)
+            return Ends(nodes, gaps), None
+    if index is not None:
+        return _column_ends(table.column(index), places), index
     raise table.refuse(
         f"it needs a column '{names[0]}', or '{prefix}x' and '{prefix}y'. {table.listing()}"
     )
 
 
-def _column_nodes(column: Column, places: Places) -> Ints:
+def _labels(table: InputTable, prefix: str, used: set[int | None]) -> dict[str, NDArray[Any]]:
+    """The columns of the user's own ids and names, under names that the answer does not use."""
+    return {
+        prefix + name + "_label" * (prefix + name in _ENDS): table.column(index).labels()
+        for index, name in enumerate(table.names)
+        if index not in used and _LABEL.search(table.keys[index])
+    }
+
+
+def _column_ends(column: Column, places: Places) -> Ends:
     codes, distinct = column.codes()
     # The position 3,0 would pass for an integer with a decimal comma.
     plain = not places.graph.text_ids and "," not in "".join(distinct)
     if plain and (ids := column.integer_ids()) is not None:
-        return places.nodes(ids, column.error)
+        return places.ends(ids, column.error)
     column.require((distinct != "")[codes], "the node is {}. Give its id.")
     first_rows = np.unique(codes, return_index=True)[1]
-    nodes = places.nodes(distinct, lambda code, fault: column.error(int(first_rows[code]), fault))
-    return nodes[codes]
+    ends = places.ends(distinct, lambda code, fault: column.error(int(first_rows[code]), fault))
+    return Ends(ends.nodes[codes], None if ends.gaps is None else ends.gaps[codes])

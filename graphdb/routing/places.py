@@ -2,15 +2,17 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...algorithms.arrays import Floats, Ints
+from ...algorithms.arrays import Flags, Floats, Ints
 from ...algorithms.errors import InputError
+from ..formats.readers.degrees import from_degrees
 from ..reporting import log
 from ..storage.records import GraphRecord
 
@@ -33,8 +35,21 @@ def _unlocated(row: int, problem: str) -> InputError:
     return InputError(problem[0].upper() + problem[1:])
 
 
+class Ends(NamedTuple):
+    """The places at one end of some routes."""
+
+    nodes: Ints
+    gaps: Floats | None = None
+    """How far each lies from its node, NaN for an id. None if none is a position."""
+    labels: Mapping[str, NDArray[Any]] = MappingProxyType({})
+    """The user's own ids and names for them, by column."""
+
+
 class Places:
     """A graph's source ids and positions."""
+
+    candidates: Ints | None = None
+    """The nodes that positions may snap to, if not all. Set it before the first snap."""
 
     def __init__(
         self, graph: GraphRecord, ids: NDArray[Any], x: Floats | None, y: Floats | None
@@ -54,18 +69,23 @@ class Places:
         return node if node >= 0 else int(self.nodes([place])[0])
 
     def nodes(self, places: Iterable[Place], error: Locate = _unlocated) -> Ints:
+        return self.ends(places, error).nodes
+
+    def ends(self, places: Iterable[Place], error: Locate = _unlocated) -> Ends:
         """Text that is a source id counts as one, even if it looks like a position."""
         given = _listed(places)
         if isinstance(given, np.ndarray) and given.ndim == 2 and given.shape[1] == 2:
-            return self.snap(given[:, 0], given[:, 1], error)[0]
+            return Ends(*self.snap(given[:, 0], given[:, 1], error))
         if isinstance(given, np.ndarray) and given.dtype.kind == "i" and not self.graph.text_ids:
             nodes = self._with_integer_ids(given)
         else:
             nodes = np.array([self.with_id(place) for place in given], np.int64)
-        if len(rows := np.flatnonzero(nodes < 0)):
-            x, y = np.array([self._position(given[row], row, error) for row in rows.tolist()]).T
-            nodes[rows] = self.snap(x, y, lambda row, problem: error(int(rows[row]), problem))[0]
-        return nodes
+        if not len(rows := np.flatnonzero(nodes < 0)):
+            return Ends(nodes)
+        x, y = np.array([self._position(given[row], row, error) for row in rows.tolist()]).T
+        gaps = np.full(len(nodes), np.nan)
+        nodes[rows], gaps[rows] = self.snap(x, y, lambda row, fault: error(int(rows[row]), fault))
+        return Ends(nodes, gaps)
 
     def with_id(self, place: Any) -> int:
         """The node that has this source id, or -1."""
@@ -83,8 +103,13 @@ class Places:
         at = ascending.searchsorted(int(place)) if -(2**63) <= int(place) < 2**63 else len(nodes)
         return int(nodes[at]) if at < len(nodes) and ascending[at] == int(place) else -1
 
-    def snap(self, x: Any, y: Any, error: Locate = _unlocated) -> tuple[Ints, Floats]:
-        """The node nearest to each position, and how far it is: in metres, or in planar units."""
+    def snap(
+        self, x: Any, y: Any, error: Locate = _unlocated, *, degrees: bool = False
+    ) -> tuple[Ints, Floats]:
+        """The node nearest to each position, and how far it is: in metres, or in planar units.
+
+        `degrees` says that the positions are known to be longitudes and latitudes.
+        """
         try:
             x, y = np.broadcast_arrays(*(np.ravel(np.asarray(v, np.float64)) for v in (x, y)))
         except (TypeError, ValueError) as problem:
@@ -94,7 +119,8 @@ class Places:
             row = int(good.argmin())
             raise error(row, f"the position {x[row]},{y[row]} is out of range.{self._axes()}")
         nearest, far = self._nearest
-        nodes, gaps = nearest.find(x, y)
+        nodes, gaps = nearest.find(*self._in_own_system(x, y, degrees, error))
+        nodes = nodes if self.candidates is None else self.candidates[nodes]
         if len(rows := np.flatnonzero(gaps > far)):
             row, more = int(rows[0]), f", one of {len(rows):,} so far off" * (len(rows) > 1)
             problem = f"the position {x[row]},{y[row]} is {self.gap_text(gaps[row])} from any node"
@@ -103,6 +129,30 @@ class Places:
 
     def gap_text(self, gap: float) -> str:
         return f"{gap:,.1f} m" if self.geographic else f"{gap:.6g}"
+
+    def _in_own_system(
+        self, x: Floats, y: Floats, degrees: bool, error: Locate
+    ) -> tuple[Floats, Floats]:
+        """The positions, projected if they are degrees and the graph's are not."""
+        assert self.x is not None and self.y is not None
+        if self.geographic or not len(x) or _could_be_degrees(self.x, self.y).all():
+            return x, y
+        beyond = (x < self.x.min()) | (x > self.x.max()) | (y < self.y.min()) | (y > self.y.max())
+        # Near the graph's own origin, small numbers may well be its own coordinates.
+        suspect = _could_be_degrees(x, y) & beyond & (self._nearest[0].find(x, y)[1] > 360)
+        if not len(rows := np.flatnonzero(suspect | degrees)):
+            return x, y
+        if (converted := from_degrees(self.graph.crs, x[rows], y[rows])) is None:
+            problem = (
+                f"the position {x[rows[0]]},{y[rows[0]]} is in degrees, and cannot be converted to "
+                f"the planar coordinates of '{self.graph.name}', whose system is "
+                f"{self.graph.crs or 'unknown'}. Give x,y like {self.x[0]:.10g},{self.y[0]:.10g}."
+            )
+            raise error(int(rows[0]), problem)
+        log.info("Converted longitudes and latitudes to the graph's coordinates.")
+        x, y = x.copy(), y.copy()
+        x[rows], y[rows] = converted
+        return x, y
 
     def _axes(self) -> str:
         return " Give the longitude first, then the latitude." if self.geographic else ""
@@ -154,7 +204,8 @@ class Places:
         if self.x is None or self.y is None or not len(self.ids):
             raise InputError(f"'{self.graph.name}' has no positions. Name nodes by their ids.")
         far = _FAR_METRES if self.geographic else float(max(np.ptp(self.x), np.ptp(self.y)))
-        return NearestNodes(self.x, self.y, geographic=self.geographic), far
+        among = slice(None) if self.candidates is None else self.candidates
+        return NearestNodes(self.x[among], self.y[among], geographic=self.geographic), far
 
 
 def as_position(place: Any) -> tuple[float, float] | None:
@@ -166,6 +217,10 @@ def as_position(place: Any) -> tuple[float, float] | None:
         return float(x), float(y)
     except (TypeError, ValueError):
         return None
+
+
+def _could_be_degrees(x: Floats, y: Floats) -> Flags:
+    return (abs(x) <= 360) & (abs(y) <= 90)
 
 
 def _tidied(text: str) -> str:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -67,6 +67,8 @@ class Routes:
         distance: Doubles, infinite where there is no route; objects if one needs an int from 2^53.
         whole: Whether all weights are whole, and so all distances exact integers.
         paths: Each pair's route, if paths were asked for.
+        details: Further columns: the ids and names of a file of places, and for positions
+            `source_snap_distance` and `target_snap_distance`, in metres or planar units.
     """
 
     graph: GraphRecord
@@ -76,6 +78,7 @@ class Routes:
     distance: NDArray[Any]
     whole: bool
     paths: list[Route] | None
+    details: dict[str, NDArray[Any]] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         pairs = f"{len(self):,} pair{'s' * (len(self) != 1)}"
@@ -85,7 +88,7 @@ class Routes:
         return len(self.distance)
 
     def rows(self, size: int = 65_536) -> Iterator[list[tuple[Any, ...]]]:
-        """Batches of source, target, distance or None, and the path if there are paths."""
+        """Batches of source, target, distance or None, the path if there are paths, and details."""
         number = int if self.whole else float
         for start in range(0, max(len(self), 1), size):
             part = slice(start, start + size)
@@ -93,17 +96,18 @@ class Routes:
             columns = [self.source[part].tolist(), self.target[part].tolist(), distances]
             if self.paths is not None:
                 columns.append([route.path or None for route in self.paths[part]])
+            columns += [_plain(values[part]) for values in self.details.values()]
             yield list(zip(*columns, strict=True))
 
     def to_frame(self) -> "pd.DataFrame":
-        """The columns `source`, `target`, `distance`, and `path` if there are paths."""
+        """The columns `source`, `target`, `distance`, `path` if there are paths, and details."""
         import pandas as pd
 
         distance = pd.Series(self.distance, dtype=self.distance.dtype)
         frame = pd.DataFrame({"source": self.source, "target": self.target, "distance": distance})
         if self.paths is not None:
             frame["path"] = pd.Series([route.path for route in self.paths], dtype=np.object_)
-        return frame
+        return frame.assign(**self.details)
 
     def to_geojson(self) -> dict[str, Any]:
         """A FeatureCollection. Planar positions get the `crs` member that GDAL and QGIS read."""
@@ -112,7 +116,15 @@ class Routes:
         if self.paths is None:
             raise InputError("GeoJSON needs the paths. Ask for them with `paths=True`.")
         features = [route.to_geojson() for route in self.paths]
+        for name, values in self.details.items():
+            for feature, value in zip(features, _plain(values), strict=True):
+                feature["properties"][name] = value
         members = crs_member(self.graph.coordinates != "planar", self.graph.crs)
         if self.graph.attribution:
             members["attribution"] = self.graph.attribution
         return {"type": "FeatureCollection", **members, "features": features}
+
+
+def _plain(values: NDArray[Any]) -> list[Any]:
+    """Python's values, with None for NaN."""
+    return [None if value != value else value for value in values.tolist()]

@@ -24,7 +24,7 @@ from ..storage.queries import query_frame
 from ..storage.records import GraphRecord
 from ..storage.store import Store
 from .options import HOPS
-from .place_files import PAIR_COLUMNS, pair_nodes, read_id_table
+from .place_files import PAIR_COLUMNS, pair_ends, read_id_table
 from .router import Router, by_arc
 
 _ARC_HEADER = re.compile(r'(?:[#%].*\n|\s*\n)*+(?!c\s)(?:.*[,;|\s])?"?arc"?[,;|\s]', re.IGNORECASE)
@@ -77,7 +77,7 @@ def read_update(path: StrPath, router: Router) -> tuple[Ints, NDArray[Any]]:
     weights = _weights(table.column(table.named("weight")))
     if (index := table.find(["arc"])) is not None:
         return _arc_numbers(table.column(index), router.graph), weights
-    sources, targets = pair_nodes(table, router._places)
+    sources, targets = (ends.nodes for ends in pair_ends(table, router._places))
     rows, arcs = router._arcs_between(sources, targets)
     if len(missing := np.setdiff1d(np.arange(len(weights)), rows)):
         tail, head = router._places.ids[[sources[missing[0]], targets[missing[0]]]]

@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from roadsep.graphdb import Database, Network
+from roadsep.graphdb import Database, InputError, Network
 from support import store
 
 HEADER = "source,target,distance\n"
+CLOSED = "select arc, 'inf'::double as weight from arcs"
 
 
 def prepare(db_path, ids):
@@ -47,6 +48,11 @@ def route(cli, db_path):
     return invoke
 
 
+def answers(printed):
+    """The first three columns."""
+    return "".join(",".join(line.split(",")[:3]) + "\n" for line in printed.splitlines())
+
+
 def test_the_first_route_stores_the_supergraph(cli, db_path):
     prepare(db_path, [1, 2, 3, 4])
     first, second = (cli("route", "g", 1, 3, "--paths") for _ in range(2))
@@ -79,11 +85,11 @@ def test_a_route_is_answered_while_another_process_reads(route, db_path):
     ],
 )
 def test_pairs_keep_their_order_and_leave_no_route_empty(route, text):
-    assert route(pairs=text) == HEADER + "30,20,4\n-1,40,\n-1,30,3\n30,20,4\n"
+    assert answers(route(pairs=text)) == HEADER + "30,20,4\n-1,40,\n-1,30,3\n30,20,4\n"
 
 
 def test_a_whole_position_is_not_taken_for_an_id(route):
-    assert route(pairs='source,target\n"20,0",20\n') == HEADER + "40,20,\n"
+    assert answers(route(pairs='source,target\n"20,0",20\n')) == HEADER + "40,20,\n"
 
 
 def test_weights_from_a_graph_file_that_mentions_an_arc(cli, db_path):
@@ -108,10 +114,55 @@ def test_text_ids_stay_as_they_are(cli, db_path):
 
 
 def test_one_to_many_and_matrices(route):
-    assert route(-1, targets="30\n\n-73.99,40.01\n") == HEADER + "-1,30,3\n-1,20,1\n"
+    printed = route(-1, targets="30\n\n-73.99,40.01\n")
+    assert printed == "source,target,distance,target_snap_distance\n-1,30,3,\n-1,20,1,0.0\n"
     assert route(20, sources="id\n30\n40\n") == HEADER + "30,20,4\n40,20,\n"
     printed = route(sources="lat,lon\n40,-74\n40,-73.98\n", targets="node,source_id\n1,20\n2,30\n")
-    assert printed == HEADER + "-1,20,1\n-1,30,3\n30,20,4\n30,30,0\n"
+    assert answers(printed) == HEADER + "-1,20,1\n-1,30,3\n30,20,4\n30,30,0\n"
+
+
+def test_places_keep_their_own_ids_and_get_their_snap_distance(route):
+    # The ids 30 and 20 are the user's, though nodes have them too.
+    shops = "id,Name,lon,lat,staff\n30,=Depot,-74,40.001,5\n20,Łódź,-73.98,40,7\n"
+    rows = json.loads(route(30, "--format", "json", sources=shops))
+    assert [row.pop("source_snap_distance") for row in rows] == pytest.approx([111.195, 0], 1e-4)
+    assert rows == [
+        dict(source=-1, target=30, distance=3, source_id="30", source_Name="=Depot"),
+        dict(source=30, target=30, distance=0, source_id="20", source_Name="Łódź"),
+    ]
+    drawn = json.loads(route(30, "--format", "geojson", sources=shops))
+    assert drawn["features"][1]["properties"]["source_Name"] == "Łódź"
+    trips = route(pairs="trip_id,source,target,note\n007,-1,20,x\n")
+    assert trips == "source,target,distance,trip_id\n-1,20,1,007\n"
+
+
+def test_pairs_without_a_route_are_counted_and_can_be_avoided(route, cli):
+    Path("places.csv").write_text("lon,lat\n-74,40\n-73.98,40\n-73.97,40.03\n")
+    arguments = ["route", "g", "--sources", "places.csv", "--targets", "places.csv"]
+    message = cli(*arguments).err
+    assert "5 of 9 pairs have no route. Node -1 and 1 more lie outside" in message
+    assert "--largest-component" in message
+    outcome = cli(*arguments, "--largest-component", "--format", "json")
+    assert "no route" not in outcome.err
+    assert {row["source"] for row in json.loads(outcome.out)} == {20, 30}
+    assert "closed road" in cli("route", "g", 20, 30, "--weights-sql", CLOSED).err
+
+
+@pytest.mark.parametrize("crs", ["EPSG:25832", None])
+def test_degrees_on_a_projected_network_are_converted_or_refused(db, tmp_path, crs):
+    # 9° east is the middle of this UTM zone, and 0.01° of latitude are 1,112 m.
+    y = [5_427_455.8, 5_428_567.5]
+    store(db, Network.from_edges(2, [0], [1], x=[500_000] * 2, y=y, crs=crs))
+    db.order("g", from_array=[0, 1])
+    (tmp_path / "places.csv").write_text("lon,lat\n9,49\n9,49.01\n")
+    for request in (dict(sources=tmp_path / "places.csv"), dict(sources=[(9, 49), (9, 49.01)])):
+        if crs is None:
+            with pytest.raises(InputError, match="is in degrees, and cannot be converted"):
+                db.route("g", target=1, **request)
+            continue
+        frame = db.route("g", target=1, **request).to_frame()
+        assert frame["source"].tolist() == [0, 1] and frame["source_snap_distance"].max() < 1
+    assert db.route("g", (500_000, y[0]), 1).distance.tolist() == [1]
 
 
 def test_json_and_geojson(route):
