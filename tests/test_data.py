@@ -1,11 +1,8 @@
 """`make data`, against a server of the test's own, and the scorer of orders."""
 
-import functools
 import hashlib
 import lzma
 import runpy
-import threading
-from http.server import HTTPServer, SimpleHTTPRequestHandler
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +10,7 @@ import pytest
 import scorer
 from order_oracles import eliminate, random_case
 
-from support import MANIFEST, ROOT
+from support import MANIFEST, ROOT, serving
 
 SCRIPT = ROOT / "benchmarks" / "data.py"
 # A path 1-3-4 and, apart from it, the edge 2-5.
@@ -65,14 +62,9 @@ def make_data(site, tmp_path, monkeypatch):
     digests = map(sha256, [*FILES.values(), b"".join(VECTORS.values())])
     (tmp_path / "small.toml").write_text(SMALL_MANIFEST.format(*digests), "utf-8")
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("no_proxy", "*")
-    handler = functools.partial(SimpleHTTPRequestHandler, directory=tmp_path / "site")
-    with HTTPServer(("127.0.0.1", 0), handler) as server:
-        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
-        host = f"--host=http://127.0.0.1:{server.server_port}"
-        monkeypatch.setattr("sys.argv", ["data.py", "data", "--manifest=small.toml", host])
+    with serving(tmp_path / "site") as host:
+        monkeypatch.setattr("sys.argv", ["data", "data", "--manifest=small.toml", f"--host={host}"])
         yield runpy.run_path(SCRIPT)["main"]
-        server.shutdown()
 
 
 def test_the_data_is_downloaded_once_and_derived(make_data, site):

@@ -1,10 +1,15 @@
 """Small graphs and helpers that tests share."""
 
+import functools
 import os
 import subprocess
 import sys
+import threading
 import tomllib
+from contextlib import contextmanager
+from http.server import HTTPServer, SimpleHTTPRequestHandler
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
@@ -55,3 +60,15 @@ def run_process(*arguments, env=None, **options):
     command = [sys.executable, "-m", "roadsep.cli", *map(str, arguments)]
     environment = {**os.environ, **(env or {})}
     return subprocess.run(command, capture_output=True, text=True, env=environment, **options)
+
+
+@contextmanager
+def serving(folder):
+    """Serves a folder on this machine, and gives its URL."""
+    handler = functools.partial(SimpleHTTPRequestHandler, directory=folder)
+    with HTTPServer(("127.0.0.1", 0), handler) as server, mock.patch.dict(os.environ, no_proxy="*"):
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}"
+        finally:
+            server.shutdown()
