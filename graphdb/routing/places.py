@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 
 from ...algorithms.arrays import Flags, Floats, Ints
 from ...algorithms.errors import InputError
-from ..formats.readers.degrees import from_degrees
 from ..reporting import log
 from ..storage.records import GraphRecord
 
@@ -142,6 +141,8 @@ class Places:
         suspect = _could_be_degrees(x, y) & beyond & (self._nearest[0].find(x, y)[1] > 360)
         if not len(rows := np.flatnonzero(suspect | degrees)):
             return x, y
+        from ..formats.readers.degrees import from_degrees
+
         if (converted := from_degrees(self.graph.crs, x[rows], y[rows])) is None:
             problem = (
                 f"the position {x[rows[0]]},{y[rows[0]]} is in degrees, and cannot be converted to "
