@@ -25,6 +25,7 @@ def answer(statement):
         return str(error)
 
 with duckdb.connect(sys.argv[1]) as connection:
+    connection.execute("set enable_progress_bar = false")
     print(json.dumps([answer(statement) for statement in json.load(sys.stdin)], default=str))
 """
 VARIANTS = [

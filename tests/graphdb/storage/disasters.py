@@ -3,7 +3,8 @@
     python disasters.py DATABASE DISASTERS_AS_JSON ARGUMENTS...
 
 A disaster is `["kill", N]` or `["interrupt", N]`, which sends the signal before the Nth statement
-that writes (or during "commit"), or `["full", BYTES]`, which lets no file grow beyond that size.
+that writes (or during "commit", or before the "swap" of `compact`), or `["full", BYTES]`, which
+lets no file grow beyond that size.
 Each run is a fork, so that Python starts once. Run `i` works in the folder `i` beside the database,
 and leaves its messages there. The exit statuses are printed.
 """
@@ -22,6 +23,7 @@ import pandas  # noqa: F401
 
 from roadsep.cli.main import main
 from roadsep.graphdb import Network
+from roadsep.graphdb.storage import compaction
 from roadsep.graphdb.storage.store import Store
 
 SIGNALS = {"kill": signal.SIGKILL, "interrupt": signal.SIGINT}
@@ -39,6 +41,8 @@ def signal_during(statement, number):
         execute(store, query, parameters)
 
     Store.execute = counting
+    if statement == "swap":
+        compaction._swap = lambda *arguments: signal.raise_signal(number)
 
 
 def load_what_the_runs_share(command):

@@ -39,7 +39,8 @@ def contents(path):
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_a_disaster_during_a_write_leaves_the_old_state_or_the_whole_new_one(filled, command):
-    disasters = [("kill", 3), ("interrupt", 3), ("full", 300)]
+    moment = "swap" if command == "compact" else 3
+    disasters = [("kill", moment), ("interrupt", moment), ("full", 300)]
     disasters += [("kill", "commit"), ("full", 600_000)] * command.startswith("generate")
     program = [sys.executable, Path(__file__).with_name("disasters.py"), filled]
     arguments = [json.dumps(disasters), *command.split()]
