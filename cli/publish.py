@@ -47,7 +47,8 @@ def table(
     """
     with reading(db) as database:
         kept = [name.strip() for name in columns.split(",")] if columns else None
-        own = dict(text.partition("=")[::2] for text in headers) if headers else None
+        parts = [text.partition("=") for text in headers or ()]
+        own = {name: header for name, _, header in parts} or None
         database.export_table(view_or_query, out, columns=kept, headers=own, **options)
 
 

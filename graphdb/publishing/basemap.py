@@ -154,6 +154,7 @@ def _metres_per_unit(crs: str | None, x: Floats, y: Floats) -> float | None:
     if crs is None:
         return None
     import pyproj
+    from pyproj.exceptions import ProjError
 
     try:
         system = pyproj.CRS(crs)
@@ -161,7 +162,7 @@ def _metres_per_unit(crs: str | None, x: Floats, y: Floats) -> float | None:
         if not system.is_projected or ellipsoid is None:
             return None
         to_degrees = pyproj.Transformer.from_crs(system, system.geodetic_crs, always_xy=True)
-    except pyproj.exceptions.ProjError:
+    except ProjError:
         return None
     east, north = float(np.median(x)), float(np.median(y))
     metres = ellipsoid.line_length(*to_degrees.transform([east, east + 1], [north, north]))

@@ -166,7 +166,7 @@ def _curves_and_exponents(
     if brackets := [one.fit for one in shown if one.fit["exponent_min"] is not None]:
         estimate = "; it is an estimate for a sample" * any(fit["sampled"] for fit in brackets)
         lines += (
-            " The box under an interval holds every exponent that sizes within the proven bounds "
+            " The box behind a mark holds every exponent that sizes within the proven bounds "
             f"would give, for the pieces of that hierarchy{estimate}."
         )
     return figure, lines
@@ -224,8 +224,8 @@ def _draw_exponents(axes: Axes, shown: list[_Curve], names: list[str]) -> None:
         if fit["exponent_low"] is not None:
             axes.hlines(row, fit["exponent_low"], fit["exponent_high"], color=color)
         if (low := fit["exponent_min"]) is not None:
-            look: dict[str, Any] = dict(facecolor=(color, 0.3), edgecolor=color, linewidth=0.4)
-            box = axes.barh(row + 0.3, fit["exponent_max"] - low, 0.2, low, **look)[0]
+            look: dict[str, Any] = dict(facecolor=(color, 0.25), edgecolor=color, linewidth=0.4)
+            box = axes.barh(row, fit["exponent_max"] - low, 0.7, low, **look)[0]
             box.sticky_edges.x.clear()
     for exponent, name, style in curves.REFERENCES:
         axes.axvline(exponent, linestyle=style, color=GREY, linewidth=0.7)

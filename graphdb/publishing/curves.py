@@ -14,7 +14,7 @@ from .typeset import outward
 
 SIZE_LABEL = "Piece size $n$ (nodes)"
 SEPARATOR_LABEL = "Separator size (nodes)"
-REFERENCES = ((1 / 3, "1/3", ":"), (1 / 2, "1/2", "--"))
+REFERENCES: tuple[tuple[float, str, Any], ...] = ((1 / 3, "1/3", ":"), (1 / 2, "1/2", "--"))
 REFERENCE_NOTE = "The grey lines show the slopes 1/3 and 1/2; their height is arbitrary."
 
 _ESTIMATOR_WORDS = {

@@ -12,6 +12,8 @@ const THICKEST = 3; // Of the roads, in canvas pixels.
 const SHARPNESS = 2; // Canvas pixels for each of the page's. Scaling down smooths the lines.
 const REACH = 40; // How far from a road or a point a click still counts, in pixels.
 
+let picture; // The pixels that are being drawn. A report's many maps take turns with them.
+
 const count = number => number.toLocaleString("en-US");
 const nodesText = number => `${count(number)} node${number === 1 ? "" : "s"}`;
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
@@ -102,8 +104,6 @@ class RoadMap {
     if (!width || (width === this.width && height === this.height)) return false;
     Object.assign(this, { width, height });
     Object.assign(this.canvas, { width: width * SHARPNESS, height: height * SHARPNESS });
-    this.picture = this.pen.createImageData(this.canvas.width, this.canvas.height);
-    this.pixels = new Int32Array(this.picture.data.buffer);
     return true;
   }
 
@@ -215,18 +215,22 @@ class RoadMap {
   }
 
   draw() {
-    const { net, piece, pen } = this, room = this.pixels.length / (this.project() + 1);
+    const { net, piece, pen } = this, { width, height } = this.canvas;
+    if (picture?.width !== width || picture.height !== height) {
+      picture = pen.createImageData(width, height);
+    }
+    const room = width * height / (this.project() + 1);
     const weight = room > 1500 ? THICKEST : room > 100 ? 2 : 1;
     const [first, end] = nodeRange(net, piece);
     const parts = partsOf(net, piece).slice(0, PART_COLORS.length);
     const coloured = parts.map((part, i) => [...nodeRange(net, part), PART_COLORS[i]]);
-    this.pixels.fill(pixelOf("#ffffff"));
+    new Int32Array(picture.data.buffer).fill(pixelOf("#ffffff"));
     this.roads(0, first, first, OUTSIDE, weight);
     this.roads(end, net.nodes, first, OUTSIDE, weight);
     this.roads(first, net.firstNode[piece + 1], first, SMALL_PART, weight);
     this.roads(coloured.at(-1)?.[1] ?? end, end, first, SMALL_PART, weight);
     for (const [from, to, color] of coloured) this.roads(from, to, first, color, weight);
-    pen.putImageData(this.picture, 0, 0);
+    pen.putImageData(picture, 0, 0);
 
     if (end - first <= 100) {
       for (const [from, to, color] of [[first, end, SMALL_PART], ...coloured]) {
@@ -247,7 +251,8 @@ class RoadMap {
    * outside the piece. They go straight into the pixels, far quicker than the canvas's own lines.
    */
   roads(from, to, first, color, weight) {
-    const { across, down, beyond, pixels, net: { u, v } } = this, { width, height } = this.canvas;
+    const { across, down, beyond, net: { u, v } } = this, { width, height } = this.canvas;
+    const pixels = new Int32Array(picture.data.buffer);
     const own = pixelOf(color), pale = pixelOf(OUTSIDE);
     for (let edge = firstAtLeast(v, from), end = firstAtLeast(v, to); edge < end; edge++) {
       const a = u[edge], b = v[edge];
@@ -398,6 +403,7 @@ function factsOf(net, piece) {
 
 async function explore(root) {
   const net = await unpack(JSON.parse(root.querySelector("script").textContent));
+  root.hidden = false;
   root.querySelector(".stage").append(document.querySelector("#explorer").content.cloneNode(true));
   const part = name => root.querySelector(`.${name}`);
   // A connected network is its only component, so there is nothing above that.
@@ -489,9 +495,6 @@ async function explore(root) {
 
 // One after the other, so that the page can be read while a report of many networks unpacks.
 (async () => {
-  for (const root of document.querySelectorAll(".explorer")) {
-    root.hidden = false;
-    await explore(root);
-  }
+  for (const root of document.querySelectorAll(".explorer")) await explore(root);
   document.documentElement.dataset.ready = "";
 })();

@@ -19,6 +19,8 @@ from .selection import (
     standing_orders,
 )
 
+_MOST_NAMED = 8
+
 
 class Family(NamedTuple):
     """A network with its copies, such as the planarized one and its junctions."""
@@ -136,7 +138,10 @@ def _left_out(
         else:
             why = "no survey" if fits[pool.order_ids[0]]["surveyed"] else "another method"
         names.setdefault(why, []).append(family.name)
-    groups = "; ".join(f"{', '.join(group)} ({why})" for why, group in names.items())
+    groups = "; ".join(
+        f"{', '.join(group) if len(group) <= _MOST_NAMED else f'{len(group)} networks'} ({why})"
+        for why, group in names.items()
+    )
     return f"Not counted in this finding: {groups}." if names else ""
 
 

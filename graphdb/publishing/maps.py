@@ -81,7 +81,7 @@ def _top_pieces(store: Store, subject: Subject, levels: int) -> list[Ints]:
 
 def _level_map(store: Store, subject: Subject, roads: Roads, level: int, width: float) -> Drawing:
     """The pieces of one level in colours, between the separators above them."""
-    top = _top_pieces(store, subject, level + 1)
+    top = _top_pieces(store, subject, min(level, subject.graph.node_count) + 1)
     if len(top) <= level:
         raise NothingToPlot(
             f"The order of '{subject.graph.name}' splits no piece at level {level}."
@@ -319,5 +319,5 @@ def _count_note(axes: Axes) -> str:
     return "A factor counts the nodes under one mark." * counted
 
 
-def _nodes(count: int) -> str:
+def _nodes(count: Any) -> str:
     return f"{count:,} node{'s' * int(count != 1)}"

@@ -138,9 +138,7 @@ class PlotOptions(Options):
     separation: Annotated[int | None, About("separation: its id. Default: the graph's newest.")] = (
         None
     )
-    zoom: Annotated[bool, About("separation, `piece`: show only the separator's surroundings.")] = (
-        False
-    )
+    zoom: Annotated[bool, About("separation, map with `piece`: close in on the separator.")] = False
     quantity: Annotated[Quantity, About("boxes: what they show.")] = "size"
     algorithms: Annotated[
         str | Sequence[str] | None, About("boxes, phases: keep the runs of these algorithms.")
@@ -149,9 +147,9 @@ class PlotOptions(Options):
     variant: Annotated[
         str | None, About("boxes, phases: keep the runs of this separation_runs.variant, as plain.")
     ] = None
-    color_level: Annotated[
-        int | None, About("map: colour the pieces of this level.", least=0, most=_MOST)
-    ] = None
+    color_level: Annotated[int | None, About("map: colour the pieces of this level.", least=0)] = (
+        None
+    )
     piece: Annotated[
         int | None, About("map: show the piece with this separator_id, and its parts.")
     ] = None

@@ -148,7 +148,7 @@ def outline(x: Floats, y: Floats, *, geographic: bool) -> "shapely.Geometry":
     return shapely.orient_polygons(shape)
 
 
-def _concave_hull(points: Any) -> "shapely.Geometry":
+def _concave_hull(points: Any) -> Any:
     """GEOS takes the widest gap as a share of the longest, which is a side of the convex hull."""
     import shapely
 
@@ -166,5 +166,5 @@ def _on_the_globe(shape: "shapely.Geometry") -> Iterator["shapely.Polygon"]:
     from shapely.affinity import translate
 
     for turn in (0, 360, -360):
-        inside = translate(shape, turn).intersection(shapely.box(-180, -90, 180, 90))
+        inside = shapely.intersection(translate(shape, turn), shapely.box(-180, -90, 180, 90))
         yield from (part for part in shapely.get_parts(inside) if part.area > 0)

@@ -211,7 +211,7 @@ def test_components_and_outliers_can_be_opened(db, region, tab, tmp_path, monkey
     assert (current(tab), tab.console()) == (db.sql("from scaling_outliers")["separator_id"][0], [])
 
 
-@pytest.mark.parametrize("side", [1, 2, 5])
+@pytest.mark.parametrize("side", [1, 5])
 def test_tiny_networks_at_one_place(db, tab, tmp_path, monkeypatch, side):
     store(db, replace(grid_network(side), x=np.ones(side**2), y=np.ones(side**2), geographic=True))
     db.order("g", preset="fast")

@@ -240,8 +240,13 @@ def test_a_survey_has_the_band_between_its_bounds(region, caplog):
     # The bracket is that of the plain fit, and must not stand beside another.
     other = region.figure("scaling", graphs="south-junctions", estimator="thesis")
     assert "within the bounds" not in other.caption
-    with pytest.raises(RoadsepError, match="has no order named"):
-        region.figure("scaling", graphs="south", order="minimum-fast")
+
+
+def test_a_surveyed_graph_points_to_its_junctions(db):
+    store(db, grid_network(4))
+    db.survey("g", preset="fast")
+    with pytest.raises(RoadsepError, match="name the graph 'g-junctions'"):
+        db.figure("scaling", graphs="g")
 
 
 def test_many_curves_become_small_multiples(region, caplog):
