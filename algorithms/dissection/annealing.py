@@ -13,7 +13,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..jit import helper, kernel, leaf
-from .primitives import ONE, bit_count, mixed, next_bit, next_random
+from .primitives import ONE, bit_count, int64, mixed, next_bit, next_random
 from .windows import Elements, Windows
 
 # The cost of an order, in CCH arcs. The last two count over the searches from all nodes.
@@ -75,6 +75,7 @@ class MergeTree(NamedTuple):
     price: Floats
     """What a unit of a merge's `exp_height` costs, which depends on its depth."""
     queue: Ints
+    """Scratch, for going through the entries."""
 
 
 @kernel
@@ -257,7 +258,7 @@ def _build_tree(
     # A window is connected, so its elements merge into one tree.
     size = 2 * leaves - 1
     child = np.empty((size, 2), np.uint32)
-    boundary_size, eliminated = np.zeros(size, np.int32), np.zeros(size, np.int32)
+    boundary_size, eliminated = np.empty(size, np.int32), np.empty(size, np.int32)
     counts = boundary[:size], boundary_size, eliminated, weight[:size], exp_height[:size]
     tree = MergeTree(
         leaves, child, *counts, np.empty(size), np.empty(size), np.empty(size, np.uint32)
@@ -273,7 +274,7 @@ def _file_by_lowest_node(boundary: Ints, count: int, first: Ints, following: Int
     for v in range(len(first)):
         first[v] = -1
     for i in range(count):
-        v = next_bit(boundary[i], 0)
+        v = next_bit(boundary[i], int64(0))
         following[i], first[v] = first[v], i
 
 
@@ -285,7 +286,7 @@ def _absorb_subsets(
     _file_by_lowest_node(boundary, count, first, following)
     for i in range(count - 1, -1, -1):
         # A subset's lowest node is one of this element's, so only their lists are searched.
-        v = next_bit(boundary[i], 0) if weight[i] >= 0 else len(first)
+        v = next_bit(boundary[i], int64(0)) if weight[i] >= 0 else len(first)
         while v < len(first):
             j = first[v]
             while j >= 0:
@@ -298,7 +299,7 @@ def _absorb_subsets(
                     weight[j] = -1.0  # marks it as swallowed
                 j = following[j]
             v = next_bit(boundary[i], v + 1)
-    kept = 0
+    kept = int64(0)
     for i in range(count):
         if weight[i] >= 0:
             weight[kept], exp_height[kept] = weight[i], exp_height[i]
@@ -333,6 +334,8 @@ def _trim(tree: MergeTree, n: int, powers: Floats) -> None:
     """Reduce each entry's nodes to those also found outside it, and count."""
     boundary, root = tree.boundary, len(tree.boundary) - 1
     # A leaf eliminates the nodes that lie in it alone: all now, less its boundary.
+    for t in range(root + 1):
+        tree.boundary_size[t] = tree.eliminated[t] = 0
     for t in range(tree.leaves):
         for k in range(boundary.shape[1]):
             tree.eliminated[t] += bit_count(boundary[t, k])
@@ -362,9 +365,11 @@ def _trim(tree: MergeTree, n: int, powers: Floats) -> None:
 @helper
 def _write_order(tree: MergeTree, nodes: Ints) -> None:
     """Put the window's nodes into the tree's order."""
+    old, position = np.empty(len(nodes), np.int32), len(nodes)
+    for i in range(len(nodes)):
+        old[i] = nodes[i]
     # Parents before children, filling `nodes` from the end.
-    old, position = nodes.copy(), len(nodes)
-    stack, size = np.empty(len(tree.boundary), np.int64), 1
+    stack, size = tree.queue, 1
     stack[0] = len(tree.boundary) - 1
     bits = np.empty(tree.boundary.shape[1], np.uint64)
     while size:
@@ -378,7 +383,7 @@ def _write_order(tree: MergeTree, nodes: Ints) -> None:
         # A merge eliminates what a child's boundary holds and its own does not.
         for k in range(len(bits)):
             bits[k] = tree.boundary[a, k] & ~tree.boundary[t, k]
-        v = next_bit(bits, 0)
+        v = next_bit(bits, int64(0))
         while v < len(nodes):
             position -= 1
             nodes[position], old[v] = old[v], -1

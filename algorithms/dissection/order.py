@@ -113,10 +113,11 @@ class _Run:
         self._plan = checked_plan(preset, objective, balanced=balance is not None)
         self._balance = float(balance or 1)
         self.dissection: Dissection | None = None
-        self._steps_done = 0
+        self._is_cut, self._steps_done = False, 0
 
     def share_done(self) -> float:
-        cut = self.dissection.share_done() if self.dissection else 0.0
+        dissection = self.dissection
+        cut = dissection.share_done() if dissection else float(self._is_cut)
         steps = len(self._plan.steps)
         return (_CUTTING_STEPS * cut + self._steps_done) / (_CUTTING_STEPS + steps)
 
@@ -138,7 +139,8 @@ class _Run:
 
     def refine(self, scheduler: Scheduler, progress: Progress = no_progress) -> Ints:
         """The order of the whole graph."""
-        dissection = self.dissection
+        # Its scheduler refers to this run, and that circle would keep the graph in memory.
+        dissection, self.dissection, self._is_cut = self.dissection, None, True
         assert dissection is not None
         order = dissection.order
         if self._plan.steps and len(order):

@@ -63,7 +63,9 @@ def extract_piece(core: Core, order: Ints, rank: Ints, low: int, high: int) -> P
 def split_piece(piece: PieceGraph, separator: Ints, order: Ints, rank: Ints, low: int) -> Ints:
     """Move the separator to the range's end. Returns the bounds of the components before it."""
     n = len(piece.weight)
-    kept, part = np.ones(n, np.bool_), np.empty(n, np.int32)
+    kept, part = np.empty(n, np.bool_), np.empty(n, np.int32)
+    for v in range(n):
+        kept[v] = True
     for v in separator:
         kept[v] = False
     nodes, start = search_components(piece.first_out, piece.head, kept)
@@ -112,12 +114,12 @@ def _landmark_positions(piece: PieceGraph, root: int, x: Floats, y: Floats) -> N
     east = _farthest(piece, west, hops[0], queue)
     _farthest(piece, east, hops[1], queue)
     # South is far from both west and east; north is far from all three.
-    south, best = 0, -1
+    south, best = int64(0), -1
     for v in range(n):
         if min(hops[0, v], hops[1, v]) > best:
             south, best = v, int(min(hops[0, v], hops[1, v]))
     _farthest(piece, south, hops[2], queue)
-    north, best = 0, -1
+    north, best = int64(0), -1
     for v in range(n):
         if min(hops[0, v], hops[1, v]) + hops[2, v] > best:
             north, best = v, int(min(hops[0, v], hops[1, v]) + hops[2, v])

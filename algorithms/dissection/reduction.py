@@ -80,12 +80,12 @@ def eliminate_thin_nodes(
     n = len(first_out) - 1
     lists: Records = np.empty(n, _NEIGHBOR_LIST)
     start = np.empty(n, np.int64)
-    load = np.ones(n, np.float32)
+    load = np.empty(n, np.float32)
     pool = np.empty(len(head) + 2 * n + 16, np.int32)
     for arc in range(len(head)):
         pool[arc] = head[arc]
     for v in range(n):
-        start[v] = first_out[v]
+        start[v], load[v] = first_out[v], 1.0
         lists[v].length = lists[v].room = lists[v].degree = first_out[v + 1] - first_out[v]
         lists[v].touched = -1
     used, count, turn = len(head), 0, 0
@@ -215,8 +215,8 @@ def _renumber(start: Ints, length: Ints, pool: Ints, number: Ints) -> tuple[Ints
             n += 1
             slots += int(length[v])
     original, seeds = np.empty(n, np.int32), np.empty(slots + 1, np.int32)
-    bounds = np.zeros(n + 1, np.int64)
-    count = components = 0
+    bounds = np.empty(n + 1, np.int64)
+    count = components = bounds[0] = 0
     for root in range(len(number)):
         if number[root] != -1:
             continue
@@ -242,8 +242,8 @@ def _renumber(start: Ints, length: Ints, pool: Ints, number: Ints) -> tuple[Ints
                         seed_count += 1
         components += 1
         bounds[components] = count
-    first_out, head = np.zeros(n + 1, np.uint32), np.empty(slots, np.uint32)
-    arcs = 0
+    first_out, head = np.empty(n + 1, np.uint32), np.empty(slots, np.uint32)
+    arcs = first_out[0] = 0
     for i in range(n):
         v = original[i]
         for u in pool[start[v] : start[v] + length[v]]:

@@ -147,19 +147,23 @@ def gather_windows(
     count = len(weight)
     first_node, places = counting_sort(window[order], count)
     first_member, member = counting_sort(holder, count + 1)
-    pins = _boundaries(elements.first_pin, elements.pin, window, first_member, member)
+    pins = _boundaries(
+        elements.first_pin, elements.pin, window, first_member, member, window.copy()
+    )
     above = Elements(*pins, weight, exp_height)
     return Windows(first_node, order[places], first_member, member, above, subtree_size, others)
 
 
 @kernel
 def _boundaries(
-    first_pin: Ints, pin: Ints, window: Ints, first_member: Ints, member: Ints
+    first_pin: Ints, pin: Ints, window: Ints, first_member: Ints, member: Ints, seen: Ints
 ) -> tuple[Ints, Ints]:
-    """The pins that each window leaves: those of its members that lie above it."""
+    """The pins that each window leaves: those of its members that lie above it.
+
+    `seen` is the last window that took each node, and begins as its own.
+    """
     n, count, element_count = len(window), len(first_member) - 2, len(first_pin) - 1
     first_above, above = np.empty(count + 1, np.int64), np.empty(2 * n, np.int32)
-    seen = window.copy()
     size = first_above[0] = 0
     for w in range(count):
         # Make room for the largest boundary there could be.
