@@ -22,7 +22,7 @@ from ..storage.records import GraphRef, OrderRef, find_graph, find_order
 from .base import Methods
 
 if TYPE_CHECKING:
-    from ..publishing.canvas import Drawing
+    from matplotlib.figure import Figure
 
 
 class PublishingMethods(Methods):
@@ -84,7 +84,7 @@ class PublishingMethods(Methods):
         return outputs.plot(self._store, kind, out, PlotOptions.among(locals()), replace=replace)
 
     @takes(PlotOptions)
-    def figure(self, kind: Kind, *, graphs: Graphs = None, **options: Any) -> "Drawing":
+    def figure(self, kind: Kind, *, graphs: Graphs = None, **options: Any) -> "Figure":
         """A figure of `plot` as a matplotlib `Figure`, to restyle and save; it has a `caption`.
 
         Args:
