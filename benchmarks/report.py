@@ -50,11 +50,14 @@ def click_around(tab: Tab, rounds: int) -> dict[str, list[float]]:
     """The milliseconds of each click that opened another piece, by what was clicked."""
     rng = np.random.default_rng(0)
     tab.evaluate(STOPWATCH)
+    path = tab.evaluate("document.querySelector('.inside').getAttribute('d')")
+    plot = tab.evaluate("document.querySelector('svg').getAttribute('viewBox')").split()[2:]
+    points = np.array(re.findall(r"M(\S+) (\S+?)h", path), float) / np.array(plot, float)
     for _ in range(rounds):
         for _ in range(5):
             tab.click("canvas", *rng.uniform(0.3, 0.7, 2))
         tab.click(".up")
-        tab.click("svg", *rng.uniform(0.2, 0.7, 2))
+        tab.click("svg", *rng.choice(points))
         tab.click(".top")
     clicks = tab.evaluate("clicks")
     return {name: [time for target, time in clicks if target == name] for name in TARGETS}
@@ -75,15 +78,20 @@ def main() -> None:
             tab.open(page)
             tab.settle()
             loaded = tab.evaluate("performance.now()")
+            tab.call("Performance.enable", timeDomain="threadTicks")
             clicks = click_around(tab, arguments.rounds)
+            metrics = tab.call("Performance.getMetrics")["metrics"]
             faults = len(tab.console()) + len(tab.requests())
     added = sum(
         map(len, re.findall(r"<(?:script|template)\b.*?</(?:script|template)>", text, re.S))
     )
+    busy = next(metric["value"] for metric in metrics if metric["name"] == "TaskDuration")
+    busy *= 1000 / sum(map(len, clicks.values()))
     rows = [
         ("The whole report", f"{len(text) / 1e6:.2f} MB", "", None),
         ("Added by the map", f"{added / 1e6:.2f} MB", "5 MB", added <= MOST_MEGABYTES * 1e6),
         ("Loading", f"{loaded:.0f} ms", "", None),
+        ("Processor time of the page's thread for a click", f"{busy:.0f} ms", "", None),
         ("Console messages and requests", str(faults), "0", faults == 0),
     ]
     for name, times in clicks.items():

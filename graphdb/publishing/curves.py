@@ -59,7 +59,7 @@ def band_factor(fit: Record, sizes: np.ndarray) -> np.ndarray:
 def draw_bounds(axes: Axes, band: list[Record], color: str, alpha: float) -> Any:
     """The band between the bounds. Its edge keeps it in sight where they meet."""
     sizes, lower, upper = columns(band, "mean_size", "mean_lower", "mean_upper")
-    look: dict[str, Any] = dict(facecolor=(color, alpha), edgecolor=color, linewidth=0.4)
+    look: dict[str, Any] = dict(facecolor=(color, alpha), edgecolor=color, linewidth=0.55)
     if len(band) == 1:
         sizes, lower, upper = sizes * [0.9, 1.1], lower.repeat(2), upper.repeat(2)
     return axes.fill_between(sizes, lower, upper, zorder=2.5, **look)
@@ -154,8 +154,8 @@ def bounds_note(bands: list[list[Record]]) -> str:
     balances = " or ".join(sorted({balance_text(row["balance_limit"]) for row in rows}))
     sample = ", over a sample of the pieces" if any(row["sampled"] for row in rows) else ""
     return (
-        "Shading with an outline spans the proven lower and upper bounds on the smallest separator "
-        f"of balance {balances}, as geometric means for each doubling{sample}."
+        f"The outlined band spans the proven bounds on the smallest separator of balance "
+        f"{balances} (geometric means by doubling{sample}), and is a line where they meet."
     )
 
 

@@ -228,7 +228,7 @@ def test_a_survey_has_the_band_between_its_bounds(region, caplog):
     (row,) = region.sql("from scaling_bounds").itertuples()
     assert slopes(figure.axes[0])[0] == close(row.exponent)
     ends = re.search("bounds give an exponent from (.+?) to (.+?)\\. ", figure.caption)
-    low, high = map(float, ends.groups()) if ends else [row.exponent] * 2
+    low, high = map(float, ends.groups())
     assert 0 <= row.exponent_min - low < 0.001 and 0 <= high - row.exponent_max < 0.001
     assert "one hierarchy" in figure.caption
     sizes = region.sql("from bounds_by_size")
