@@ -12,8 +12,8 @@ import numpy as np
 
 from .arrays import Ints
 
-MOST_INTERPRETED = 50_000
-"""Up to so many arcs and nodes, Python needs some hundredths of a second."""
+MOST_INTERPRETED = 25_000
+"""Up to so many arcs and nodes, Python needs a hundredth or two of a second."""
 
 
 def weak_labels(node_count: int, tail: Ints, head: Ints) -> Ints:

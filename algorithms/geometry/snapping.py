@@ -6,7 +6,7 @@ cross stay apart, and so do those whose inner vertices come near each other.
 
 import heapq
 from collections import defaultdict
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -117,11 +117,15 @@ def snap(
     return Snapped(node, line, len(joints.parent) + len(moved), *parts)
 
 
+def _points(place: Any) -> Any:
+    return shapely.points(place.real, place.imag)
+
+
 def _merge(ends: Ints, joints: _Ends, nodes: _Nodes) -> Ints:
     """The node that each becomes. Pairs merge nearest first, into the end of the most lines."""
     place, reach, level = nodes
     ends, uses = np.unique(ends, return_counts=True)
-    points = shapely.points(place[ends].real, place[ends].imag)
+    points = _points(place[ends])
     a, b = ends[shapely.STRtree(points).query(points, "dwithin", reach[ends])]
     pairs = (a < b) & (level[a] == level[b])
     a, b = a[pairs], b[pairs]
@@ -148,8 +152,8 @@ def _landings(
     """The ends near a line that they do not touch, its nearest step, and the share along that."""
     place, reach, level = nodes
     a, b = place[node[step]], place[node[step + 1]]
-    segments = shapely.linestrings(np.stack([a, b], axis=1).view(np.float64).reshape(-1, 2, 2))
-    points = shapely.points(place[ends].real, place[ends].imag)
+    segments: Any = shapely.linestrings(np.stack([a, b], axis=1).view(np.float64).reshape(-1, 2, 2))
+    points = _points(place[ends])
     end, near = shapely.STRtree(segments).query(points, "dwithin", reach[ends])
     end = ends[end]
     apart = (node[step[near]] != end) & (node[step[near] + 1] != end)
@@ -159,7 +163,7 @@ def _landings(
     on = np.isin(line, candidates)
     touching = set(zip(node[on].tolist(), line[on].tolist(), strict=True))
     apart[apart] = [
-        not any((other, candidate) in touching for other in joints.around(own, reach[own]))
+        not any((other, candidate) in touching for other in joints.around(own, float(reach[own])))
         for own, candidate in zip(end[apart].tolist(), candidates.tolist(), strict=True)
     ]
     end, near = end[apart], near[apart]

@@ -1,5 +1,6 @@
 """The rows and cells of text, read a whole column at a time, with no Python loop over rows."""
 
+import functools
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -183,12 +184,14 @@ def marks_shown(spellings: Sequence[str]) -> set[str]:
     return {marks[0] for marks in fitting if len(marks) == 1}
 
 
+@functools.lru_cache(1 << 12)
 def is_number(spelling: str) -> bool:
     spelling = spelling.translate(_SPELLINGS).strip().lower()
     numbers = (_spelled_number(spelling, mark) for mark in _BIT)
     return spelling not in MISSING_WORDS and any(number is not None for number in numbers)
 
 
+@functools.lru_cache(1 << 12)
 def _spelled_number(spelling: str, mark: str) -> float | None:
     """Read what the kernel does not: infinity, words for no value, and grouped thousands."""
     if spelling in MISSING_WORDS:
@@ -263,6 +266,14 @@ class TextRows:
         cells = self._cells(at, index - passed, np.ones(len(self), np.int32))
         self._reached[index + 1] = at
         return cells
+
+    def plain_integers(self, skip: int, count: int) -> Ints | None:
+        """So many columns of rows that are set off by blanks, if they hold only plain integers.
+
+        It is several times faster than `column`, which is left to name what is wrong.
+        """
+        values, start = np.empty((count, len(self)), np.int64), np.ascontiguousarray(self.start)
+        return values if bits.parse_columns(_bytes(self.text), start, skip, values) else None
 
     def cells(self, skip: int = 0) -> Cells:
         """All cells but the first few of each row, row after row."""

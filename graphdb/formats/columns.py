@@ -4,7 +4,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -165,6 +165,7 @@ def relocated(error: Locate, rows: Ints) -> Locate:
     return lambda row, problem: error(int(rows[row]), problem)
 
 
+@lru_cache(1 << 12)
 def name_key(name: str) -> str:
     """A column's name without what people vary: case, spaces, underscores, a leading `#`."""
     return re.sub(r"[\s_.:#%\ufeff\u200b-]", "", name).casefold() or name

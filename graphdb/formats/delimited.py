@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -104,7 +105,7 @@ def matrix_shape(opening: str, *, certain: bool = False) -> tuple[int, bool] | N
         return None
     delimiter = next((mark for mark in "\t;|," if mark in lines[1]), " ")
     lines = [line if delimiter != " " else line.strip() for line in lines]
-    dialect = dict(delimiter=delimiter, skipinitialspace=True)
+    dialect: dict[str, Any] = dict(delimiter=delimiter, skipinitialspace=True)
     with suppress(csv.Error):
         # Each line alone, so that an open quote does not swallow the others.
         top, *body = ([*map(str.strip, next(csv.reader([line], **dialect)))] for line in lines)

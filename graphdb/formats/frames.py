@@ -75,7 +75,7 @@ class Values(Column):
         return merged[codes], np.array(list(number), object)
 
     def objects(self) -> NDArray[Any]:
-        return self.values.to_numpy(object, copy=True, na_value=None)
+        return np.where(self.values.isna(), np.array(None), self.values.to_numpy(object))
 
     def take(self, rows: Any) -> "Values":
         index = np.arange(len(self))[rows]

@@ -34,7 +34,8 @@ _UNREADABLE = {
     b"version https://git-lfs": "a Git LFS pointer. Fetch the file itself with 'git lfs pull'",
 }
 _METIS_HEADER = re.compile(r"(\d{1,30}) (\d+)(?: [01]{1,3}(?: \d+)?)?")
-_OPENING = 1 << 20
+_OPENING, _TELLING = 1 << 20, 1 << 14
+_COMMENTS = re.compile(r"(?:[cC#%].*\n\s*)++")
 
 
 @dataclass(frozen=True)
@@ -202,30 +203,26 @@ def _text_format(path: Path, opening: str) -> str:
         )
     if start[0] == "<" and (root := _xml_format(path, start)):
         return root
+    # What tells a format comes soon after the comments, and searching all would take long.
+    start = start[: (comments.end() if (comments := _COMMENTS.match(start)) else 0) + _TELLING]
     foreign = next((what for form, what in FOREIGN_TEXT.items() if re.match(form, start)), None)
     if foreign or suffix(path) == ".adjlist":
         raise InputError.at(path, f"roadsep does not read this: it is {foreign or ADJACENCY_LIST}.")
     if re.match(r"(?i)%%matrixmarket matrix array .*\n(?:%.*\n)* *(\d+) +\1\s", start):
         return "adjacency-matrix"
     for format in FORMATS.values():
-        if format.opening and _has_opening(format.opening, start):
+        if format.opening and re.search(format.opening, start):
             return format.name
     if re.search(r"(?im)^[ \t]*p[ \t]+aux[ \t]+(\d+[ \t]+\d|sp)", start):
         raise InputError.at(
             path, "this file holds no arcs. Give the .gr file; its .co file is found beside it."
         )
     told = next((f.name for f in FORMATS.values() if suffix(path) in f.telling_suffixes), None)
-    if told or _is_metis(opening):
+    if told or (re.search(r"(?m)^[ \t]*\d+[ \t]+\d", start) and _is_metis(opening)):
         return told or "metis"
     from .delimited import matrix_shape
 
     return "adjacency-matrix" if matrix_shape(opening) else "csv"
-
-
-def _has_opening(pattern: str, start: str) -> bool:
-    """A search would try a pattern that is tied to the beginning at every character."""
-    tied = pattern.removeprefix("(?i)").startswith("\\A")
-    return bool((re.match if tied else re.search)(pattern, start))
 
 
 def _xml_format(path: Path, start: str) -> str | None:

@@ -199,6 +199,28 @@ def parse_integers(data: Ints, starts: Ints, ends: Ints, wholes: Ints) -> bool:
     return True
 
 
+@kernel
+def parse_columns(data: Ints, row_start: Ints, skip: int, values: Ints) -> bool:
+    """Fill in `values[column, row]` from the words after the first `skip`, if all are integers."""
+    for row in range(len(row_start)):
+        at = row_start[row]
+        for column in range(-skip, len(values)):
+            negative = data[at] == _MINUS
+            start = at = at + negative
+            number = 0
+            while data[at] > _SPACE and (column < 0 or _ZERO <= data[at] <= _NINE):
+                number = number * 10 + (np.int64(data[at]) - _ZERO)
+                at += 1
+            ended = data[at] == _SPACE or data[at] == _TAB or data[at] == _NEWLINE
+            if not ended or data[start] == _QUOTE or not 0 < at - start <= 15:
+                return False
+            if column >= 0:
+                values[column, row] = -number if negative else number
+            while data[at] == _SPACE or data[at] == _TAB:
+                at += 1
+    return True
+
+
 @leaf
 def _quotient(mantissa: int, power: float) -> float:
     """`mantissa / power` for a mantissa beyond 2^53, or NaN if too close to a tie to tell.

@@ -73,10 +73,10 @@ def read_regions(
 
 def _names(features: Layer, name_column: str | None) -> list[Any]:
     column = features.named(name_column) if name_column else features.find(*_NAME_ATTRIBUTES)
-    values = features.column(column) if column else []
+    values = [*features.table().column(features.names.index(column)).labels()] if column else []
     if column and (name_column or any(values)):
         log.info("The polygons are named by their attribute '%s'.", column)
-        return ["" if value is None else " ".join(str(value).split()) for value in values]
+        return [" ".join(value.split()) for value in values]
     if features.feature_count > 1:
         log.info("The polygons are merged. For one graph each, give `name_column`.")
     return [None] * features.feature_count

@@ -82,7 +82,7 @@ def _system(text: str) -> Any:
     # Esri's own codes often come under EPSG's name. A mere word would match any name like it.
     spellings = (text, re.sub("(?i)epsg", "ESRI", text)) if re.search(r"[\d+\[]", text) else ()
     for spelling in spellings:
-        with suppress(pyproj.exceptions.CRSError), warnings.catch_warnings(action="ignore"):
+        with suppress(RuntimeError), warnings.catch_warnings(action="ignore"):
             return pyproj.CRS(spelling)
     return None
 
@@ -95,7 +95,7 @@ def from_degrees(
 
     if not crs or (system := _system(crs)) is None or not system.is_projected:
         return None
-    with suppress(pyproj.exceptions.ProjError):
+    with suppress(RuntimeError):
         x, y = pyproj.Transformer.from_crs(4326, system, always_xy=True).transform(
             longitude, latitude
         )
@@ -114,7 +114,7 @@ def ground(network: Network) -> Ground:
         return Ground(x, y, False, None)
     import pyproj
 
-    with suppress(pyproj.exceptions.ProjError), warnings.catch_warnings(action="ignore"):
+    with suppress(RuntimeError), warnings.catch_warnings(action="ignore"):
         if len(x) and (system := _system(crs.name)) is not None and system.is_projected:
             projection, stride = pyproj.Proj(system), len(x) // 100 + 1
             scale = projection.get_factors(*projection(x[::stride], y[::stride], inverse=True))

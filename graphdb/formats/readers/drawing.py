@@ -78,7 +78,7 @@ def of_shapes(table: InputTable, parts: NDArray[Any], row: Ints, notes: dict[str
     x, y, z = position.T
     if np.any(bad := ~(np.isfinite(x) & np.isfinite(y))):
         problem = "a coordinate is not a finite number. Correct or remove the feature."
-        raise table.error(row[lines][line[bad.argmax()]], problem)
+        raise table.error(int(row[lines][line[bad.argmax()]]), problem)
     return Drawing(x, y, z, line, row[lines][line])
 
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import shapely
@@ -21,7 +21,7 @@ from ....algorithms.errors import InputError, import_extra
 from ...reporting import log
 from ..companions import shapefile_parts
 from ..compression import read_head, temporary_copy
-from ..frames import Query, open_parquet, parquet_note, parquet_table, row_locator
+from ..frames import Query, Values, open_parquet, parquet_note, parquet_table, row_locator
 from ..text import read_text
 from .degrees import parse_crs
 from .layer import Layer, geojson_crs, geometries
@@ -92,7 +92,7 @@ def _read_with_gdal(
         raise InputError.at(path, f"the layer '{name}' has no geometry. Name another with `layer`.")
     read = dict(zip(about["fields"].tolist(), values, strict=True))
 
-    def column(attribute: str) -> list[Any]:
+    def column(attribute: str) -> NDArray[Any]:
         if attribute not in read:
             with _errors(path):
                 found = pyogrio.raw.read(source, columns=[attribute], read_geometry=False, **where)
@@ -100,16 +100,11 @@ def _read_with_gdal(
         if (count := len(read[attribute])) != len(blobs):
             problem = f"it has {len(blobs):,} geometries but attributes for {count:,}."
             raise InputError.at(path, f"{problem} Check that its files are whole.")
-        return [None if value != value else value for value in _plain_values(read[attribute])]
+        return read[attribute]
 
     shapes = geometries(blobs, row_locator(str(path), "feature"))
     crs = parse_crs(info["crs"])
     return Layer(path, len(blobs), shapes, np.arange(len(blobs)), crs, names, column)
-
-
-def _plain_values(values: NDArray[Any]) -> list[Any]:
-    """GDAL gives an attribute that holds lists as arrays."""
-    return [each.tolist() if isinstance(each, np.ndarray) else each for each in values.tolist()]
 
 
 def _choose_layer(path: Path, layers: list[list[Any]], kind: str, wanted: str | None) -> str:
@@ -171,15 +166,15 @@ def _read_geoparquet(path: Path, query: Query, layer: str | None) -> Layer:
         known = ", ".join(f"'{name}'" for name in described) or "none"
         raise InputError.at(path, f"there is no geometry column '{chosen}'. It has {known}.")
 
-    def column(name: str) -> list[Any]:
-        return table.column(table.names.index(name)).objects().tolist()
+    def column(name: str) -> Any:
+        return cast(Values, table.column(table.names.index(name))).values
 
     encoding = str(described[chosen].get("encoding", "WKB")).upper()
+    blobs = table.column(table.names.index(chosen)).objects()
     if encoding == "WKB" or types[chosen].startswith("GEOMETRY"):
-        blobs = table.column(table.names.index(chosen)).objects()
         shapes = geometries(blobs, row_locator(str(path), "feature"))
     else:
-        shapes = _from_geoarrow(path, encoding, column(chosen))
+        shapes = _from_geoarrow(path, encoding, blobs.tolist())
     crs = parse_crs(described[chosen].get("crs", "OGC:CRS84"))
     names = [name for name in types if name not in described]
     return Layer(path, len(shapes), shapes, np.arange(len(shapes)), crs, names, column)

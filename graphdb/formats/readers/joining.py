@@ -136,7 +136,7 @@ def _along_lines(
         log.warning("%s The graph is stored without positions.", error)
         return Links(links)
     notes["edge ends moved to their node's first position"] = int(np.count_nonzero(off))
-    links.x, links.y, links.geographic = position.real, position.imag, bool(rows.geographic)
+    links.x, links.y, links.geographic = np.real(position), np.imag(position), bool(rows.geographic)
     if not drawing.has_shape or len(first) < rows.table.row_count:
         return Links(links)
     steps, length, unit = rows.measured()
@@ -236,8 +236,9 @@ def _number_vertices(
         message = "%s: at %d positions, lines of different Z are joined."
         log.warning(message, rows.table.source, stacked)
     none = np.empty(0, np.int32)
-    fields = dict(x=position[0], y=position[1], geographic=bool(rows.geographic), crs=rows.crs)
-    return node.astype(np.int32), position[2], Network(count, none, none, **fields)
+    links = Network(count, none, none, x=position[0], y=position[1], crs=rows.crs)
+    links.geographic = bool(rows.geographic)
+    return node.astype(np.int32), position[2], links
 
 
 def _levels(table: InputTable, drawing: Drawing) -> Floats | None:

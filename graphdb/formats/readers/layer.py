@@ -27,7 +27,7 @@ class Layer:
     Attributes:
         parts: Shapely geometries, none of them empty or a collection.
         feature: The feature that each part belongs to, ascending.
-        column: Reads an attribute in `names`, with a Python value or None for each feature.
+        column: Reads an attribute in `names`, with a value for each feature.
         members: What a GeoJSON file holds beside its features.
     """
 
@@ -80,17 +80,19 @@ def single_parts(parts: NDArray[Any], feature: Ints) -> tuple[NDArray[Any], Ints
 
 def geometries(values: NDArray[Any], error: Locate) -> NDArray[Any]:
     """From WKT, WKB, hexadecimal WKB or geometries. GEOS takes no line of one point: it is None."""
-    first = next((value for value in values if value), None)
+    first = next((value for value in values if value is not None and str(value)), None)
     if first is None or isinstance(first, shapely.Geometry):
         return np.where(shapely.is_geometry(values), values, np.array(None))
     parse: Any = shapely.from_wkb
+    if not isinstance(first, str | bytes | bytearray):
+        raise error(0, "the geometry is neither WKT nor WKB. Save it as one of these.")
     if isinstance(first, str):
         is_wkt = not first.removeprefix("\\x").isalnum()
         parse = shapely.from_wkt if is_wkt else parse
         # PostGIS puts SRID=4326; before WKT, and \x before bytes.
         plain = [str(text or "").rpartition(";")[2].removeprefix("\\x") or None for text in values]
     else:
-        plain = [bytes(blob) if isinstance(blob, bytes | bytearray) else None for blob in values]
+        plain = values if isinstance(first, bytes) else [blob and bytes(blob) for blob in values]
     with np.errstate(invalid="ignore"):
         parsed = parse(np.array(plain, object), on_invalid="fix")
     for row in np.flatnonzero(shapely.is_missing(parsed)).tolist():

@@ -156,8 +156,7 @@ def read_fmi(path: Path, options: ReadOptions) -> Network:
     edges = _text_table(arcs, _FMI_NAMES[:width])
     places = _text_table(nodes, ["id", "osm_id", "lat", "lon"])
     labels = places.column(places.named(options.id_column or "id")).integers("the id")
-    known = dict(ends=(0, 1), id_column=0, labels=labels)
-    return from_tables(edges, places, options, {}, True, **known)
+    return from_tables(edges, places, options, {}, True, ends=(0, 1), id_column=0, labels=labels)
 
 
 def read_adjacency_matrix(path: Path, options: ReadOptions) -> Network:
@@ -229,8 +228,8 @@ def read_pajek(path: Path, options: ReadOptions) -> Network:
     labels = None
     if 0 < len({*names.labels()} - {""}) == len(vertices):
         labels = names.labels() if (ids := names.integer_ids()) is None else ids
-    known = dict(ends=(0, 1), labels=labels)
-    return from_tables(_table(path, columns), _table(path, nodes), options, {}, **known)
+    edges = _table(path, columns)
+    return from_tables(edges, _table(path, nodes), options, {}, ends=(0, 1), labels=labels)
 
 
 def _pajek_graph(path: Path, text: str) -> Any:

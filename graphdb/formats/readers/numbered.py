@@ -110,6 +110,18 @@ def nodes_from_one(cells: Cells, node_count: int) -> Ints:
     return (ids - 1).astype(np.int32)
 
 
+def _arcs(
+    rows: TextRows, skip: int, node_count: int, weight: str | None = None
+) -> tuple[Ints, Ints, Floats | None]:
+    """Two nodes after the first few cells of each row, and perhaps a `weight` by that name."""
+    plain = rows.plain_integers(skip, 3 if weight else 2)
+    if plain is None or (len(rows) and not 1 <= plain[:2].min() <= plain[:2].max() <= node_count):
+        tail, head = (nodes_from_one(rows.column(skip + end), node_count) for end in (0, 1))
+        return tail, head, rows.column(skip + 2).numbers(weight) if weight else None
+    tail, head = plain[:2].astype(np.int32) - 1
+    return tail, head, plain[2].astype(np.float64) if weight else None
+
+
 def _network(node_count: int, tail: Ints, head: Ints, directed: bool, **fields: Any) -> Network:
     build = Network if directed else Network.from_edges
     return build(node_count, tail, head, source_id=np.arange(1, node_count + 1), **fields)
@@ -142,7 +154,7 @@ def read_pace(path: Path, options: ReadOptions) -> Network:
     edges = header.rows().without_comments(DIMACS_COMMENTS)
     edges.require(edges.width == 2, "two nodes")
     header.check_count(edge_count, len(edges), "edges")
-    u, v = (nodes_from_one(edges.column(index), node_count) for index in (0, 1))
+    u, v, _ = _arcs(edges, 0, node_count)
     return _network(node_count, u, v, directed=False)
 
 
@@ -156,12 +168,10 @@ def _read_dimacs_alone(path: Path, options: ReadOptions) -> Network:
     weighted = np.count_nonzero(arcs.width == 4) * 2 >= len(arcs)
     arcs.require(arcs.begin_with(letter) & (arcs.width == 3 + weighted), f"'{form}'")
     header.check_count(arc_count, len(arcs), "arcs")
-    tail, head = (nodes_from_one(arcs.column(index), node_count) for index in (1, 2))
+    tail, head, weight = _arcs(arcs, 1, node_count, "the weight" if weighted else None)
     declared, fields = declarations(path), {}
-    if weighted:
-        weight = arcs.column(3).numbers("the weight")
-        if declared.get("weights") != "none" or np.any(weight != 1):
-            fields = declared_metric(declared, dimacs_metric(path), weight)
+    if weight is not None and (declared.get("weights") != "none" or np.any(weight != 1)):
+        fields = declared_metric(declared, dimacs_metric(path), weight)
     network = _network(node_count, tail, head, directed, **fields)
     if declared.get("directed") == "false":
         # The file may have been edited since it was exported.
@@ -264,9 +274,9 @@ def read_matrix_market(path: Path, options: ReadOptions) -> Network:
     values = _VALUES_PER_ENTRY[field]
     entries.require(entries.width == 2 + values, f"{2 + values} values, as the field is {field}")
     header.check_count(count, len(entries), "entries")
-    tail, head = (nodes_from_one(entries.column(index), node_count) for index in (0, 1))
     weighted = values == 1 and symmetry != "skew-symmetric"
-    weights = {"weight": entries.column(2).numbers("the value")} if weighted else {}
+    tail, head, weight = _arcs(entries, 0, node_count, "the value" if weighted else None)
+    weights = {} if weight is None else {"weight": weight}
     notes = {"complex or skew values dropped": count} if values and not weighted else {}
     return _network(node_count, tail, head, symmetry == "general", weights=weights, notes=notes)
 

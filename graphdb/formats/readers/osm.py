@@ -2,6 +2,7 @@
 
 import tempfile
 from collections import Counter
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ from ....algorithms.errors import InputError
 from ...files import scratch_folder
 from ...network import Network
 from ...reporting import log
+from ...storage.connection import open_duckdb
 from ..columns import InputTable
 from ..frames import Values
 from ..options import ReadOptions
@@ -31,8 +33,8 @@ def read(path: Path, options: ReadOptions) -> Network:
     if options.geographic is False:
         raise InputError.at(path, "OSM positions are longitude and latitude, never planar.")
     notes: Counter[str] = Counter()
-    with scratch_folder(Path(tempfile.gettempdir())) as folder:
-        scan = Scan(path, folder, options.encoding)
+    with scratch_folder(Path(tempfile.gettempdir())) as folder, closing(open_duckdb()) as duck:
+        scan = Scan(path, folder, duck, options.encoding)
         ways = scan.ways(named_in(options.where))
         chosen, roads = _choose_ways(path, ways, options, notes)
         if not chosen.any():

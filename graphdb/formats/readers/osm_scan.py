@@ -11,7 +11,7 @@ import mmap
 import os
 import re
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 from xml.sax.saxutils import quoteattr
@@ -28,7 +28,6 @@ from osmium.osm import NODE, NOTHING, WAY, osm_entity_bits
 from .... import sql
 from ....algorithms.arrays import Flags, Ints
 from ....algorithms.errors import InputError, RoadsepError
-from ...storage.connection import open_duckdb
 from ..compression import CHUNK, read_head
 from ..text import marked_encoding, read_opening, read_text
 from .osm_tags import KEYS, Tags
@@ -75,8 +74,8 @@ class Ways(NamedTuple):
 class Scan:
     """One OSM file, read by way of scratch files in `folder`. Ask for the ways first."""
 
-    def __init__(self, path: Path, folder: Path, encoding: str | None) -> None:
-        self._path, self._folder = path, folder
+    def __init__(self, path: Path, folder: Path, connection: Any, encoding: str | None) -> None:
+        self._path, self._folder, self._connection = path, folder, connection
         self._text = folder / "piece.opl"
         self._positions_on_ways: list[Any] = []
         with self._errors():
@@ -159,9 +158,8 @@ class Scan:
 
     def _query(self, name: str, **more: str) -> Any:
         query = sql.query(f"formats/{name}").format(opl=sql.query("formats/opl"))
-        with closing(open_duckdb()) as connection:
-            parameters = {"file": glob.escape(str(self._text)), **more}
-            return connection.execute(query, parameters).fetchnumpy()
+        parameters = {"file": glob.escape(str(self._text)), **more}
+        return self._connection.execute(query, parameters).fetchnumpy()
 
     @contextmanager
     def _errors(self) -> Iterator[None]:

@@ -74,6 +74,9 @@ def _read_dimacs(path: Path, node_count: int, options: ReadOptions) -> tuple[Flo
             )
     lines = header.rows(inclusive=not has_header).without_comments(DIMACS_COMMENTS)
     lines.require(lines.begin_with(b"vV") & (lines.width == 4), "'v NODE X Y'")
+    plain = lines.plain_integers(1, 3)
+    if plain is not None and np.array_equal(plain[0], np.arange(1, node_count + 1)):
+        return plain[1].astype(np.float64), plain[2].astype(np.float64)
     ids = lines.column(1)
     node = nodes_from_one(ids, node_count)
     row_of = np.full(node_count, -1)

@@ -4,6 +4,7 @@
 the metrics with their units, and tells of the columns that look important but went unused.
 """
 
+import functools
 import re
 from collections import Counter
 from contextlib import suppress
@@ -36,6 +37,7 @@ from .rules import NOT_ROADS, Travel, decide, words_of
 from .segments import BACKWARD, BOTH, FORWARD, Metric, drop_unused_nodes, has_reverse, with_arcs
 
 _REMEDY = "Give a number, or pass `weight_columns` or `weight_columns=()`."
+_LENGTH_UNITS = METRES | dict(meters=1.0, metres=1.0, miles=METRES["mi"], feet=METRES["ft"])
 _MANY_ROWS = 1000
 _OSM2PO_CLOSED = 1_000_000
 _END = "from|to|start|end|begin|source|target|src|dst|f|t|a|b"
@@ -314,7 +316,7 @@ def _checked_unit(
 ) -> str | None:
     """The unit that name or layout give, unless the geometry says otherwise; or else its own."""
     unit, network = columns.unit, links.network
-    metres = METRES.get({"meters": "m", "metres": "m", "miles": "mi", "feet": "ft"}.get(unit, unit))
+    metres = _LENGTH_UNITS.get(unit or "")
     unclear = unit is None and rows.has_shape and name in ("length", "distance")
     if rows.literal or network.x is None or not (metres or unclear):
         return unit
@@ -363,6 +365,7 @@ def _tell_unused(rows: RoadRows, used: set[int], options: ReadOptions) -> None:
         log.info("Edge columns not kept as metrics: %s. `weight_columns` keeps one.", _listed(rest))
 
 
+@functools.lru_cache(1 << 10)
 def suspected_role(name: str) -> str | None:
     """What a column's name suggests. OpenStreetMap's subkeys, as in oneway:bus, suggest nothing."""
     words = re.sub(r"[\W_]+", " ", re.sub("(?<=[a-z])(?=[A-Z])", " ", name)).strip().lower()

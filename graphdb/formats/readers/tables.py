@@ -199,7 +199,7 @@ def _lines_beside_ids(table: InputTable, options: ReadOptions) -> Drawn | None:
     ends_suffice = not (options.no_coordinates or (options.keep_shape_points and index is not None))
     if ends_suffice and (drawn := of_end_positions(table)):
         return drawn
-    if index is None or not any(table.column(index).objects()):
+    if index is None or all(own is None or not str(own) for own in table.column(index).objects()):
         return None
     try:
         return of_geometry(table, index, Counter())

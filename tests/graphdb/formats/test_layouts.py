@@ -3,6 +3,8 @@
 import csv
 import io
 import json
+import re
+from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -15,6 +17,7 @@ import pytest
 import shapely
 from geo_support import line
 
+from roadsep.graphdb import InputError
 from roadsep.graphdb.formats.options import ReadOptions
 from roadsep.graphdb.formats.readers.objects import from_object
 from roadsep.graphdb.formats.reading import read_network
@@ -273,6 +276,20 @@ def check(network, *, by_id):
 def test_every_layout_gives_the_same_arcs(read, caplog, layout):
     check(read(FILES[layout]), by_id=not layout.startswith(WITHOUT_IDS))
     assert [record.message for record in caplog.records if record.levelname == "WARNING"] == []
+
+
+@pytest.mark.parametrize("layout", FILES)
+def test_random_damage_raises_nothing_but_input_errors(read, layout):
+    rng = np.random.default_rng(5)
+    pieces = ["", "\n", " ", ",", '"', "-", "0", "e", "null", "[]", "9" * 25]
+    for _ in range(8):
+        files = dict(FILES[layout])
+        name = rng.choice(list(files))
+        words = list(re.finditer(r'"[\w-]*"|[\w.-]+|.', files[name]))
+        start, end = words[rng.integers(len(words))].span()
+        files[name] = files[name][:start] + rng.choice(pieces) + files[name][end:]
+        with suppress(InputError):
+            assert read(files).node_count > 0
 
 
 @pytest.mark.parametrize("name", ["town;1!.gpkg", "a!b;c/town.gpkg", "town!.shp"])
