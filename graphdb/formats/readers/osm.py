@@ -13,8 +13,7 @@ from ...files import scratch_folder
 from ...network import Network
 from ...reporting import log
 from ...storage.connection import open_duckdb
-from ..columns import InputTable
-from ..frames import Values
+from ..columns import Column, InputTable
 from ..options import ReadOptions
 from .degrees import ground
 from .osm_scan import SCALE, UNKNOWN, Scan, Ways, several_versions
@@ -105,7 +104,9 @@ def _tag_table(path: Path, ways: Ways) -> InputTable:
     def error(row: int, problem: str) -> InputError:
         return InputError.at(path, problem)
 
-    def column(index: int) -> Values:
+    def column(index: int) -> Column:
+        from ..frames import Values
+
         return Values([tags.get(keys[index]) for tags in ways.tag_sets], error, ".")
 
     return InputTable(str(path), keys, len(ways.tag_sets), column, error)

@@ -19,7 +19,6 @@ from xml.sax.saxutils import quoteattr
 import duckdb
 import numpy as np
 import osmium
-import pandas as pd
 from osmium.filter import KeyFilter, TagFilter
 from osmium.index import create_map
 from osmium.io import File, FileBuffer, Reader
@@ -125,10 +124,9 @@ class Scan:
         ways = self._query("osm_ways", keys=keys)
         if ways["located"].any():
             self._positions_on_ways.append(self._query("osm_positions_on_ways"))
-        codes, texts = pd.factorize(ways["tags"])
-        number = np.array([numbers.setdefault(text, len(numbers)) for text in texts], np.int32)
+        tag_set = np.array([numbers.setdefault(t, len(numbers)) for t in ways["tags"]], np.int32)
         refs = self._query("osm_way_nodes")["id"]
-        return ways["id"], ways["version"], ways["deleted"], ways["size"], refs, number[codes]
+        return ways["id"], ways["version"], ways["deleted"], ways["size"], refs, tag_set
 
     def _nodes(self, handlers: list[Any], *, negative: bool) -> Iterator[Any]:
         """Batches of ids with coordinates. libosmium's index leaves out negative ids."""
