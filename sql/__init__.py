@@ -68,8 +68,7 @@ def views_digest() -> str:
 
 
 def migration_script(version: int) -> str:
-    parts = sorted((_FOLDER / "migrations").glob(f"{version}*.sql"))
-    return "\n".join(path.read_text("utf-8") for path in parts)
+    return (_FOLDER / "migrations" / f"{version}.sql").read_text("utf-8")
 
 
 def _words(script: str) -> set[str]:

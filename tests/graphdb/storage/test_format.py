@@ -52,7 +52,7 @@ def test_a_failed_migration_changes_nothing(db_path, next_release):
 
 
 def test_every_format_after_the_first_has_a_migration():
-    scripts = sorted(int(path.stem) for path in (sql._FOLDER / "migrations").glob("?.sql"))
+    scripts = sorted(int(path.stem) for path in (sql._FOLDER / "migrations").glob("*.sql"))
     assert scripts == list(range(2, sql.FORMAT_VERSION + 1))
 
 
