@@ -32,7 +32,7 @@ class Outcome(NamedTuple):
     relied_on: Ints
     """The nodes of the group that the search took to be uncut."""
     separator: Ints
-    """The smallest balanced separator that it met, which has `size + 1` nodes; or no nodes."""
+    """The smallest balanced separator that it met, or no nodes."""
     passes: int
 
 
@@ -73,9 +73,11 @@ def search_group(
     passes: int,
     stop: Ints,
 ) -> Outcome:
-    """Look at all separators of at most `size` nodes that miss the group, for so many passes.
+    """Look at all separators of at most `size` nodes that miss the group.
 
-    Each one that it finds lowers `size`. It ends at once with one of `least` nodes.
+    Each one that it finds lowers `size`. So does time: after `passes` passes, `size` falls steadily
+    to reach 0 after three times as many. Closed branches stay closed, so the search then finishes
+    with a weaker result. It gives up below `least`.
     """
     n = len(core.weight)
     tree = _Tree(
@@ -88,7 +90,11 @@ def search_group(
     preflow, settled = new_preflow(core), np.zeros(n, np.bool_)
     relied_on, best = np.zeros(n, np.bool_), np.zeros(n, np.bool_)
     state, depth, fixed, warm, finished = preflow.state[0], 0, 0, False, False
-    while not finished and size >= least and state.passes < passes and not stop[0]:
+    first_size = size
+    while not finished and not stop[0]:
+        size = min(size, first_size * (3 * passes - state.passes) // (2 * max(passes, 1)))
+        if size < least or passes <= 0:
+            break
         found, lasting = _flow(core, side, preflow, settled, limit, size, warm, stop)
         state.passes += 1
         closed = least_separator(core, side, limit, state.sink, preflow.flow, state.rate) > size
@@ -124,7 +130,9 @@ def search_group(
             target, depth, warm = int(state.sink), depth + 1, lasting
         if not finished:
             fixed = _fix(core, tree, fixed, candidates, preflow, relied_on, v, target)
-    return Outcome(finished, size, _listed(relied_on), _listed(best), int(state.passes))
+    # Not through `state`: a record does not keep its array alive, and this is the array's last use.
+    spent = int(preflow.state[0].passes)
+    return Outcome(finished, size, _listed(relied_on), _listed(best), spent)
 
 
 @leaf

@@ -6,6 +6,8 @@ above the limit. So the elimination tree has the cut as one path, which meets th
 last node and no sooner.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints, Progress, no_progress
@@ -20,6 +22,13 @@ from .smallest import Positions, Proof, Prover
 
 
 def minimum_order(
+    graph: Graph, x: Floats | None = None, y: Floats | None = None, **how: Any
+) -> Ints:
+    """The order of `bounded_minimum_order` alone."""
+    return bounded_minimum_order(graph, x, y, **how)[0]
+
+
+def bounded_minimum_order(
     graph: Graph,
     x: Floats | None = None,
     y: Floats | None = None,
@@ -29,9 +38,11 @@ def minimum_order(
     seed: int = 0,
     threads: int | None = None,
     progress: Progress = no_progress,
-) -> Ints:
-    """An order that depends on the seed, and not on the number of threads.
+) -> tuple[Ints, Ints]:
+    """The order, and for each node the lower bound of the piece whose cut holds it, or else 0.
 
+    Both depend on the seed, and not on the number of threads. Below 2/3, a pruned cut need not
+    leave two sides within the balance, and can be smaller than the bound.
     `separator_hierarchy` gives back its cuts with threshold 0, this balance and no `must_split`.
     """
     prover = Prover(graph, balance, preset, seed, threads)
@@ -40,13 +51,14 @@ def minimum_order(
     nodes = np.arange(graph.node_count, dtype=np.int32)
     prover.run(run.dissect(graph, nodes, None, 0), lambda: progress(run.share_done()))
     progress(1.0)
-    return np.argsort(-run.level, kind="stable").astype(np.int32)
+    return np.argsort(-run.level, kind="stable").astype(np.int32), run.lower
 
 
 class _Dissection:
     def __init__(self, prover: Prover, positions: Positions) -> None:
         self._prover, self._positions = prover, positions
         self.level = np.zeros(prover.node_count, np.int32)
+        self.lower = np.zeros(prover.node_count, np.int32)
         self._limits = np.array([side_limit(n, prover.balance) for n in range(SMALL + 1)], np.int64)
         self._work_done: list[float] = []
 
@@ -65,9 +77,10 @@ class _Dissection:
             is_open = np.diff(parts.first_out[parts.start]) < sizes * (sizes - 1)
             is_small = is_open & (sizes <= SMALL)
             limits = np.where(is_small, self._limits[np.minimum(sizes, SMALL)], -1)
-            cut, _ = cut_small(parts, limits, prover.seed, stop)
+            cut, lower = cut_small(parts, limits, prover.seed, stop)
             is_cut = np.diff(np.append(0, np.cumsum(cut))[parts.start]) > 0
             prune(parts, np.where(is_cut, limits, -1), cut)
+            self.lower[nodes[cut]] = np.repeat(lower, sizes)[cut]
             for part in np.flatnonzero(is_open & ~is_cut).tolist():
                 members = nodes[parts.start[part] : parts.start[part + 1]]
                 prover.scheduler.spawn(self._cut(parts.graph(part), members, level), len(members))
@@ -83,6 +96,7 @@ class _Dissection:
         cut, n = proof.bounds.side == SEPARATOR, len(nodes)
         limit = side_limit(n, self._prover.balance)
         prune(one_part(graph), np.array([limit], np.int64), cut)
+        self.lower[nodes[cut]] = proof.bounds.lower
         yield from self.dissect(graph, nodes, ~cut, level + 1)
 
 

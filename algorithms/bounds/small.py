@@ -18,7 +18,7 @@ from .groups import make_groups
 SMALL = 1024
 """The most nodes of a small graph."""
 
-_PASSES = 1500  # a graph that needs more is better served by the flow cutters and by regrouping
+_PASSES = 1000  # a graph that needs more is better served by the flow cutters and by regrouping
 _BUNDLES = 2
 
 

@@ -4,6 +4,8 @@ The lower bound is a packing. A finished search shows that every balanced separa
 `size` nodes has a node in some set. Once `size + 1` such sets are disjoint, there is none.
 """
 
+import itertools
+import statistics
 from collections.abc import Generator, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -33,7 +35,8 @@ Positions = tuple[Floats, Floats] | None
 _COUNTED_NODES = 12, 64  # the range of separator sizes within which effort grows with the size
 _FIRST_PASSES = 100  # for each search of the first round; each later round may take twice as many
 _FEWEST_PASSES = 12  # a search with fewer would seldom finish
-_PILOTS = 4  # searches that show whether the rest of a round is worth running
+_MOST_BUNDLES = 15
+_PILOTS = 4  # searches that show how high the rest of a round should aim
 
 
 class Bounds(NamedTuple):
@@ -146,10 +149,9 @@ class Proof:
         self._offer(np.flatnonzero(side == SEPARATOR))
 
     def _rounds(self, has_start: bool) -> Task:
-        """Each round deals the nodes that no set holds yet to as many groups as sets are missing.
+        """Each round keeps the sets that hold for `size`, and deals all other nodes to new groups.
 
-        A set that holds for one size holds for all below. So when effort runs short, the size is
-        lowered and nothing is lost.
+        When effort runs short, `size` moves down toward what is proven.
         """
         if not has_start:
             self._run_cutters()
@@ -158,51 +160,67 @@ class Proof:
             effort.passes * int(np.clip(self.bounds.upper, *_COUNTED_NODES)),
             effort.steps // (len(core.weight) + len(core.head) + 100),
         )
-        taken = np.zeros(len(core.weight), np.bool_)
-        size, sets, number = self.bounds.upper - 1, 0, 0
-        while not self._prover.scheduler.stop[0]:
-            size = min(size, self.bounds.upper - 1, sets + left // (3 * _FEWEST_PASSES) - 1)
-            if size < self.bounds.lower:
+        size, sets = self.bounds.upper - 1, list[Outcome]()
+        for number in itertools.count():
+            size = min(size, self.bounds.upper - 1, len(sets) + left // (2 * _FEWEST_PASSES) - 1)
+            if size < self.bounds.lower or self._prover.scheduler.stop[0]:
                 break
-            missing, bundles = size + 1 - sets, min(3 + 2 * number, 12)
-            fair_share = left // (3 * missing)
+            sets = [outcome for outcome in sets if outcome.size >= size]
+            taken = np.zeros(len(core.weight), np.bool_)
+            for outcome in sets:
+                taken[outcome.relied_on] = True
+            missing, bundles = size + 1 - len(sets), min(3 + 3 * number, _MOST_BUNDLES)
+            fair_share = left // (2 * missing)
             passes = min(fair_share, _FIRST_PASSES << number)
             groups = make_groups(core, taken, missing, bundles, mixed(self._prover.seed, number))
             search = partial(search_group, core, groups)
             outcomes = yield from self._search(search, missing, size, passes)
 
-            finished = [outcome.relied_on for outcome in outcomes if outcome.finished]
             for outcome in outcomes:
-                left -= outcome.passes
-                size = min(size, outcome.size)
                 if len(outcome.separator):
                     self._offer(core.original[outcome.separator])
-            for nodes in finished:
-                taken[nodes] = True
-                sets += 1 if len(nodes) else size + 1  # nothing has a node in the empty set
-            self._prove(min(sets, size + 1))
-            left -= bundles * missing // 2
+            sets += [outcome for outcome in outcomes if outcome.finished]
+            self._prove(_packing_bound(sets))
+            left -= sum(outcome.passes for outcome in outcomes) + bundles * missing // 2
             self.share_done = min(1 - left / budget, 1.0)
-            if has_start and not number and not self._is_closed():
+            held = sum(outcome.finished and outcome.size >= size for outcome in outcomes)
+            if has_start and not self._is_closed() and (2 * held < missing or number):
+                has_start = False
                 self._run_cutters()
-            if passes == fair_share and 2 * len(finished) < missing:
-                size -= (missing - len(finished) + 3) // 4
-            number += 1
+            if passes == fair_share and 2 * held < missing:
+                reached = [outcome.size for outcome in outcomes if outcome.finished]
+                size = max(
+                    self.bounds.lower, min(size - 1, statistics.median_high(reached or [size // 2]))
+                )
 
     def _search(
         self, search: "partial[Outcome]", count: int, size: int, passes: int
     ) -> Generator[Sequence[Job], None, list[Outcome]]:
-        """The searches of a round. They do not hear of each other, so threads change nothing."""
+        """The searches of a round. Only the pilots inform the others, so threads change nothing."""
         outcomes: dict[int, Outcome] = {}
-        rest = self._limit, size, self.bounds.lower, passes, self._prover.scheduler.stop
+        least, stop = self.bounds.lower, self._prover.scheduler.stop
 
-        def run(group: int) -> None:
-            outcomes[group] = search(group, *rest)
+        def run(group: int, size: int) -> None:
+            outcomes[group] = search(group, self._limit, size, least, passes, stop)
 
-        yield [partial(run, group) for group in range(min(count, _PILOTS))]
-        if any(outcome.finished for outcome in outcomes.values()):
-            yield [partial(run, group) for group in range(_PILOTS, count)]
+        yield [partial(run, group, size) for group in range(min(count, _PILOTS))]
+        if reached := [outcome.size for outcome in outcomes.values() if outcome.finished]:
+            count -= size - max(reached)
+            yield [partial(run, group, max(reached)) for group in range(_PILOTS, count)]
         return [outcomes[group] for group in sorted(outcomes)]
+
+
+def _packing_bound(sets: list[Outcome]) -> int:
+    """A separator that must have a node in each of so many disjoint sets has that many nodes."""
+    by_size = sorted(sets, key=lambda outcome: -outcome.size)
+    return max(
+        (
+            # Nothing has a node in an empty set, so one of those is enough.
+            min(count, outcome.size + 1) if len(outcome.relied_on) else outcome.size + 1
+            for count, outcome in enumerate(by_size, 1)
+        ),
+        default=0,
+    )
 
 
 def balanced_sides(graph: Graph, separator: Ints, limit: int) -> Ints | None:
