@@ -41,6 +41,12 @@ class Frame(NamedTuple):
     def aspect(self) -> float:
         return (self.top - self.bottom) / self.width
 
+    def moved_into(self, outer: "Frame") -> "Frame":
+        """Shifted so that it shows as little as it can beyond the other."""
+        across = float(np.median([0, outer.left - self.left, outer.right - self.right]))
+        up = float(np.median([0, outer.bottom - self.bottom, outer.top - self.top]))
+        return Frame(self.left + across, self.right + across, self.bottom + up, self.top + up)
+
 
 class Roads(NamedTuple):
     """A graph in the plane."""

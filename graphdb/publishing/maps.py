@@ -157,6 +157,7 @@ def _piece_map(store: Store, subject: Subject, roads: Roads, options: PlotOption
     frame = roads.frame(nodes if len(nodes) > 3 else np.append(nodes, around), 0.06)
     if options.zoom and len(cut):
         frame = roads.frame(cut, 0.15, least=0.1 * frame.width)
+    frame = frame.moved_into(roads.whole())
     figure, axes = new_map(roads, frame, options.width, _PIECE_COLORS, tint, legend_rows=2)
     if len(cut):
         keys.insert(0, _ring(axes, roads, cut, f"Separator of {_nodes(len(cut))}", "o", "black"))
@@ -237,7 +238,7 @@ def separation_map(store: Store, options: PlotOptions) -> Drawing:
     extra = np.arange(graph.node_count, len(roads.x))
     marked, frame = np.concatenate([nodes, extra]), roads.whole()
     if options.zoom and len(marked):
-        frame = roads.frame(marked, 0.15, least=0.05 * frame.width)
+        frame = roads.frame(marked, 0.15, least=0.05 * frame.width).moved_into(frame)
     in_b = (load_sides(store, row["separation_id"]) == B).astype(np.int32)
     figure, axes = new_map(roads, frame, options.width, [_ROAD, _SIDE_B], in_b)
     _ring(axes, roads, nodes, f"Separator ({len(nodes):,})", "o", "black")
