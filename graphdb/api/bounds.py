@@ -35,7 +35,7 @@ class BoundMethods(Methods):
         interruption, and a stronger preset works on just the pieces not yet proven optimal.
 
         Args:
-            replace: Start afresh: drop the order's bounds.
+            replace: Start afresh: drop the order's bounds, and prove each one anew.
         """
         options, store = CertifyOptions.among(locals()), self._store
         work = Certify(*self._ordered(graph, order), options, replace)

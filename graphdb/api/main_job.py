@@ -97,7 +97,6 @@ class MainJobMethods(IngestMethods, GraphMethods, PublishingMethods):
         name: str | None = None,
         country: str | None = None,
         preset: PresetName = "default",
-        sample: int | None = None,
         seed: int = 0,
         threads: int | None = None,
         replace: bool = False,

@@ -30,7 +30,9 @@ VERIFIERS = {
     "storage": Verifier(
         storage.problems, "graphs graph_checksums nodes edges arcs metrics rotations country_codes"
     ),
-    "orders": Verifier(orders.problems, "orders elimination_tree separators separator_nodes"),
+    "orders": Verifier(
+        orders.problems, "orders elimination_tree separators separator_nodes cut_bounds"
+    ),
     "bounds": Verifier(bounds.problems, "certifications separator_bounds bound_nodes"),
     "graphs": Verifier(graphs.problems, "graphs"),
     "planarization": Verifier(

@@ -28,7 +28,8 @@ class Certifying(NamedTuple):
     """The computation of the bounds of the `chosen` pieces, which ascend.
 
     `piece` is by node and `subgraph_size` by piece, as in a `Hierarchy`. `how` holds the balance,
-    the preset and the seed. `is_last` is false if other pieces wait for a later round.
+    the preset and the seed. `known` has further pieces, which need no work. `is_last` is false if
+    others wait for a later round.
     """
 
     graph: Graph
@@ -38,6 +39,7 @@ class Certifying(NamedTuple):
     subgraph_size: Ints
     chosen: Ints
     how: dict[str, Any]
+    known: list[PieceBounds]
     is_last: bool = True
 
     def __call__(self, resources: Resources) -> Bounded:
@@ -47,6 +49,8 @@ class Certifying(NamedTuple):
 
     def batches(self, resources: Resources) -> Generator[Bounded, None, None]:
         """The results as they come, so that they can be stored before the rest is done."""
+        if self.known:
+            yield Bounded(self.known, 0.0, finished=False)
         if count := len(self.chosen):
             given = self.graph, self.piece, self.subgraph_size, self.chosen, self.x, self.y
             with resources.stage(f"Bounding {count:,} piece{'s' * (count > 1)}") as progress:
@@ -81,7 +85,7 @@ class Certifying(NamedTuple):
                 among[by_piece[begin : begin + size]] = True
             calls.append(partial(_bound_part, self._part(group, among), np.flatnonzero(among)))
         pieces = [bounds for part in run(calls) for bounds in part]
-        return Bounded(pieces, clock() - started, self.is_last)
+        return Bounded(self.known + pieces, clock() - started, self.is_last)
 
     def _part(self, chosen: Ints, among: Flags) -> "Certifying":
         """Pieces keep their numbers and nodes their sequence, and so the results stay the same."""
@@ -89,7 +93,7 @@ class Certifying(NamedTuple):
         kept, number = among[u] & among[v], np.cumsum(among) - 1
         graph = Graph.from_arcs(int(among.sum()), number[u[kept]], number[v[kept]])
         x, y = (None if axis is None else axis[among] for axis in (self.x, self.y))
-        return self._replace(graph=graph, x=x, y=y, piece=self.piece[among], chosen=chosen)
+        return Certifying(graph, x, y, self.piece[among], self.subgraph_size, chosen, self.how, [])
 
 
 def _bound_part(part: Certifying, nodes: Ints) -> list[PieceBounds]:

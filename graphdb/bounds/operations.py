@@ -37,7 +37,7 @@ class Certify(Operation["Bounded", int]):
     order: OrderRecord
     options: CertifyOptions
     replace: bool = False
-    """Start afresh."""
+    """Start afresh, and take over no proof of the order's own either."""
 
     def find(self, store: Store) -> int | None:
         """The certification, if it leaves nothing to do."""
@@ -64,7 +64,10 @@ class Certify(Operation["Bounded", int]):
         source = load_input(store, self.graph, "minimum").projected()
         query = "select separator_id from separator_nodes where order_id = ? order by node"
         piece = store.columns(query, [self.order.order_id])["separator_id"]
-        return Certifying(*source, piece, *self._pending(store), how)
+        size, pending = self._pending(store)
+        known = self._known(store, pending, balance)
+        chosen = np.setdiff1d(pending, np.array([bounds.piece for bounds in known], np.int64))
+        return Certifying(*source, piece, size, chosen, how, known)
 
     def save(self, store: Store, result: "Bounded") -> int:
         order_id, balance, options = self.order.order_id, self._balance(store), self.options
@@ -130,14 +133,28 @@ class Certify(Operation["Bounded", int]):
 
     def _pending(self, store: Store) -> tuple[Ints, Ints]:
         """Each piece's size, and the pieces that are wanted and that this preset could improve."""
-        options = self.options
-        as_strong = list(_PRESETS[_PRESETS.index(options.preset) :])
-        pieces = store.columns(sql.query("bounds/progress"), [as_strong, self.order.order_id])
+        options, arguments = self.options, [self._as_strong(), self.order.order_id]
+        pieces = store.columns(sql.query("bounds/progress"), arguments)
         size = pieces["subgraph_size"]
         wanted = np.flatnonzero(size >= options.min_size)
         if options.sample is not None:
             wanted = _sampled(wanted, size, options.sample, options.seed)
         return size, wanted if self.replace else wanted[~pieces["is_done"][wanted]]
+
+    def _known(self, store: Store, pending: Ints, balance: float) -> list["PieceBounds"]:
+        """The pieces for which the order's own proofs are as good as this preset's would be."""
+        from ...algorithms.bounds.pieces import PieceBounds
+
+        # Below 2/3, a cut that meets the order's balance need not leave two sides within it.
+        if self.replace or not self.order.balance_limit == balance >= TWO_THIRDS:
+            return []
+        arguments = [self.order.order_id, self.order.preset in self._as_strong()]
+        with store.arrays("new_pieces", {"separator_id": pending}):
+            rows = store.rows(sql.query("bounds/known"), arguments)
+        return [PieceBounds(piece, lower, np.array(nodes)) for piece, lower, nodes in rows]
+
+    def _as_strong(self) -> list[str]:
+        return list(_PRESETS[_PRESETS.index(self.options.preset) :])
 
     def _save_pieces(self, store: Store, found: list["PieceBounds"], balance: float) -> int:
         """Keep the better of each old and new bound. Returns the number of new rows."""

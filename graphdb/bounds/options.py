@@ -17,15 +17,15 @@ class SurveyOptions(Options):
     preset: Annotated[PresetName, About("How hard to search for separators and proofs.")] = (
         "default"
     )
-    sample: Annotated[
-        int | None,
-        About("Bound only this many random pieces of each doubling of size.", least=1),
-    ] = None
     seed: Seed = 0
 
 
 @dataclass(frozen=True)
 class CertifyOptions(SurveyOptions):
+    sample: Annotated[
+        int | None,
+        About("Bound only this many random pieces of each doubling of size.", least=1),
+    ] = None
     balance: Annotated[
         float | None,
         About(

@@ -15,6 +15,7 @@ from ..storage.store import Store
 from .methods import is_exact
 from .operations import checksum
 
+_PROVEN = "select separator_id, lower_bound from cut_bounds where order_id = ? order by all"
 _MEMBERS = "select node, separator_id from separator_nodes where order_id = ? order by node"
 
 
@@ -37,8 +38,9 @@ def _order_problems(store: Store, order: OrderRecord, n: int, u: Ints, v: Ints) 
         yield "elimination_tree does not have one row for each node"
         return
     stored = store.value("select checksum from orders where order_id = ?", [order.order_id])
-    if checksum(asdict(order), tree["rank"]) != stored:
-        yield "the ranks or the row of orders differ from those that were stored (checksum)"
+    proven = store.columns(_PROVEN, [order.order_id])
+    if checksum(asdict(order), tree["rank"], *proven.values()) != stored:
+        yield "the ranks, bounds or row of orders differ from those that were stored (checksum)"
     if faults := list(tree_problems(u, v, tree)):
         yield from faults
         return

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ...algorithms.arrays import Ints, Progress, no_progress
 from ...algorithms.elimination.hierarchy import Hierarchy, separator_hierarchy
 from ...algorithms.elimination.limits import DEFAULT_THRESHOLD
@@ -27,6 +29,8 @@ class Ordered(NamedTuple):
     hierarchy: Hierarchy
     seconds: float | None = None
     threads: int | None = None
+    lower_bound: Ints | None = None
+    """By piece, what the method proved of its smallest balanced separator, or 0."""
 
 
 class Ordering(NamedTuple):
@@ -61,10 +65,13 @@ def compute_order(
     with stage(f"Ordering {source.graph.node_count:,} nodes") as progress:
         _warm_up(_stand_in(options), source.x is not None)
         started = clock()
-        order = _dissect(source, options, threads, progress)
+        order, lower = _dissect(source, options, threads, progress)
         seconds = clock() - started
     ordered = scoring(source.graph, order, options, Resources(threads, stage))
-    return ordered._replace(seconds=seconds, threads=threads)
+    if lower is not None:
+        pieces = ordered.hierarchy
+        lower = np.where(pieces.separator_size > 0, lower[pieces.top_node], 0)
+    return ordered._replace(seconds=seconds, threads=threads, lower_bound=lower)
 
 
 def score_order(graph: Graph, order: Ints, options: AnyOrderOptions) -> Ordered:
@@ -81,9 +88,12 @@ def scoring(graph: Graph, order: Ints, options: AnyOrderOptions, resources: Reso
         return score_order(graph, order, options)
 
 
-def _dissect(source: GraphInput, options: OrderOptions, threads: int, progress: Progress) -> Ints:
+def _dissect(
+    source: GraphInput, options: OrderOptions, threads: int, progress: Progress
+) -> tuple[Ints, Ints | None]:
     method = method_of(options.method)
-    return method.order(source, progress=progress, **method.keywords(options, threads))
+    found = method.order(source, progress=progress, **method.keywords(options, threads))
+    return found if method.exact else (found, None)
 
 
 def _stand_in(options: OrderOptions) -> OrderOptions:

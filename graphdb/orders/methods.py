@@ -45,8 +45,8 @@ class GraphInput(NamedTuple):
 class Method(NamedTuple):
     """Each function gets a `GraphInput`, `seed`, `balance`, and the method's own `keywords`."""
 
-    order: Callable[..., Ints]
-    """Also gets `progress`, and gives the nodes from first eliminated to last."""
+    order: Callable[..., Any]
+    """Also gets `progress`, and gives the nodes from first eliminated to last; see `exact`."""
     cuts: Callable[..., list[Ints]] | None = None
     """Also gets `progress`, and gives each node's side in each of its separations."""
     split: Callable[..., Any] | None = None
@@ -59,7 +59,10 @@ class Method(NamedTuple):
     planar: bool = False
     """It uses a stored embedding, and separates from roots, with no `cuts`."""
     exact: bool = False
-    """Its hierarchy is its own cuts, each the smallest found within the balance, 2/3 by default."""
+    """Its hierarchy is its own cuts, each the smallest found within the balance, 2/3 by default.
+
+    Its `order` gives a pair: the order, and for each node of a cut that piece's lower bound.
+    """
     require: Callable[[], Any] = lambda: None
     """Raises if something that it needs is not installed."""
 
@@ -95,10 +98,10 @@ def _flow_cuts(
     return sides
 
 
-def _minimum_order(source: GraphInput, **how: Any) -> Ints:
-    from ...algorithms.bounds.order import minimum_order
+def _minimum_order(source: GraphInput, **how: Any) -> tuple[Ints, Ints]:
+    from ...algorithms.bounds.order import bounded_minimum_order
 
-    return minimum_order(*source.projected(), **how)
+    return bounded_minimum_order(*source.projected(), **how)
 
 
 def _library(name: Library) -> Method:

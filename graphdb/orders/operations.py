@@ -48,7 +48,9 @@ class _NewOrder(Operation["Ordered", OrderRecord]):
             "balance_limit": self.options.balance,
             "parameters": parameters | ({"source": file.name} if file else {}),
         }
-        row["checksum"] = checksum(row, result.tree.rank)
+        lower = np.zeros(0, np.int32) if result.lower_bound is None else result.lower_bound
+        proven = {"separator_id": np.flatnonzero(lower), "lower_bound": lower[lower > 0]}
+        row["checksum"] = checksum(row, result.tree.rank, *proven.values())
         with store.transaction():
             order_id = store.insert_artifact(
                 "orders", "order_id", graph_id=self.graph.graph_id, name=self._name(), **row
@@ -56,6 +58,8 @@ class _NewOrder(Operation["Ordered", OrderRecord]):
             if old is not None:
                 cascade.delete(store, "orders", [old.order_id])
             _insert_rows(store, order_id, result)
+            if lower.any():
+                store.insert("cut_bounds", order_id=order_id, **proven)
         return find_order(store, self.graph, self._name())
 
     def run(self, store: Store, threads: int | None = None) -> OrderRecord:
@@ -141,10 +145,11 @@ def load_input(store: Store, graph: GraphRecord, method: str | Callable[..., Any
     return GraphInput(load_graph(store, graph), x, y, graph.coordinates == "geographic", rotation)
 
 
-def checksum(row: dict[str, Any], rank: Ints) -> str:
-    """Ties an order to the account of how it was made, neither of which the graph can confirm."""
+def checksum(row: dict[str, Any], *columns: Ints) -> str:
+    """Ties ranks and proven bounds to how they were made, which the graph cannot confirm."""
     digest = hashlib.sha256(to_json([row[name] for name in CHECKSUM_COLUMNS.split()]).encode())
-    digest.update(np.ascontiguousarray(rank, "<i4").data)
+    for column in columns:
+        digest.update(np.ascontiguousarray(column, "<i4").tobytes())
     return digest.hexdigest()
 
 

@@ -103,3 +103,11 @@ comment on column piece_diameters.piece_measurement_id is 'The measurement; see 
 comment on column piece_diameters.hop_diameter is 'The most edges found on a shortest path in the piece: its diameter if hop_diameter_at_most is equal, and else a lower bound.';
 comment on column piece_diameters.hop_diameter_at_most is 'An upper bound on the diameter.';
 comment on column piece_diameters.diameter_start is 'A node at which a shortest path of hop_diameter edges starts.';
+
+create table cut_bounds (
+    order_id integer not null,
+    separator_id integer not null,
+    lower_bound integer not null
+);
+comment on table cut_bounds is 'One row is what the method minimum proved of a piece while cutting it. certify takes it over into separator_bounds, and does not prove it again.';
+comment on column cut_bounds.lower_bound is 'No separator of the piece within the order''s balance_limit has fewer nodes. The order''s checksum covers it.';

@@ -67,3 +67,11 @@ create table separator_nodes (
     node integer not null
 );
 comment on table separator_nodes is 'One row puts a node in a piece''s separator, or in a leaf piece. Each node has one row for each order.';
+
+create table cut_bounds (
+    order_id integer not null,
+    separator_id integer not null,
+    lower_bound integer not null
+);
+comment on table cut_bounds is 'One row is what the method minimum proved of a piece while cutting it. certify takes it over into separator_bounds, and does not prove it again.';
+comment on column cut_bounds.lower_bound is 'No separator of the piece within the order''s balance_limit has fewer nodes. The order''s checksum covers it.';

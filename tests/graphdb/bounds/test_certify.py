@@ -124,6 +124,20 @@ def test_the_hierarchy_of_minimum_is_the_smallest_cuts(db, balance):
     assert db.verify() == []
 
 
+def test_certify_takes_over_what_minimum_has_proven(db, asked):
+    store(db, small_shapes())
+    pieces = stored_pieces(db, db.order("g", method="minimum", **QUICK))
+    db.certify("g", min_size=5, **QUICK)
+    rows = bounds_of(db)
+    assert asked == [rows.separator_id[rows.is_leaf].tolist()] and len(rows) > 20
+    expected = [optimum(pieces[piece], 2 / 3) for piece in rows.separator_id]
+    assert rows.lower_bound.tolist() == rows.upper_bound.tolist() == expected
+    db.certify("g", min_size=5, replace=True, **QUICK)
+    assert asked[1] == rows.separator_id.tolist() and db.verify() == []
+    db.sql("update cut_bounds set lower_bound = lower_bound + 1 where separator_id = 0")
+    assert "checksum" in db.verify()[0]
+
+
 def test_a_killed_run_resumes_and_ends_with_the_same_rows(ordered_path, db_path, tmp_path, asked):
     with Database(shutil.copy(ordered_path, tmp_path / "whole.duckdb")) as whole:
         whole.certify("g", min_size=16, preset="fast", threads=2)

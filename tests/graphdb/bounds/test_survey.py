@@ -84,7 +84,7 @@ def test_the_two_luxembourgs_agree(db, data):
     names = ["dimacs10-luxembourg", "routingkit-luxembourg"]
     for name in names:
         store(db, replace(bench_network(data / "bench" / name), geographic=True), name)
-    one, other = db.survey(names, preset="fast", sample=1).exponent
+    one, other = db.survey(names, preset="fast").exponent
     assert abs(one - other) < 0.04
 
 

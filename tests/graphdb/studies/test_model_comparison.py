@@ -77,7 +77,7 @@ def test_a_model_matches_networks_of_its_own_kind_and_no_other(db):
 
     def compared(*names):
         for name in names:
-            db.survey(name, preset="fast", sample=1)
+            db.survey(name, preset="fast")
         db.measure(pieces=True)
         return db.sql("from model_matches").set_index(["network", "quantity"]).sort_index()
 

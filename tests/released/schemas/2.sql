@@ -6,6 +6,7 @@ CREATE TABLE carries(carry_id INTEGER PRIMARY KEY, graph_id INTEGER NOT NULL, se
 CREATE TABLE certifications(certification_id INTEGER PRIMARY KEY, order_id INTEGER NOT NULL, balance_limit DOUBLE NOT NULL, min_size INTEGER NOT NULL, preset VARCHAR NOT NULL, piece_count INTEGER NOT NULL, finished BOOLEAN NOT NULL, "seconds" DOUBLE NOT NULL, parameters JSON NOT NULL, seed BIGINT NOT NULL, roadsep_version VARCHAR NOT NULL, created_at TIMESTAMP NOT NULL);
 CREATE TABLE country_codes(spelling VARCHAR NOT NULL, country_code VARCHAR NOT NULL);
 CREATE TABLE crossings(graph_id INTEGER NOT NULL, node INTEGER NOT NULL, original_edges INTEGER NOT NULL);
+CREATE TABLE cut_bounds(order_id INTEGER NOT NULL, separator_id INTEGER NOT NULL, lower_bound INTEGER NOT NULL);
 CREATE TABLE divisions(division_id INTEGER PRIMARY KEY, graph_id INTEGER NOT NULL, algorithm VARCHAR NOT NULL, max_size INTEGER NOT NULL, max_boundary INTEGER NOT NULL, "seconds" DOUBLE NOT NULL, parameters JSON NOT NULL, seed BIGINT NOT NULL, roadsep_version VARCHAR NOT NULL, created_at TIMESTAMP NOT NULL);
 CREATE TABLE edge_origins(graph_id INTEGER NOT NULL, u INTEGER NOT NULL, v INTEGER NOT NULL, original_u INTEGER NOT NULL, original_v INTEGER NOT NULL, "position" INTEGER NOT NULL, "share" DOUBLE NOT NULL);
 CREATE TABLE edges(graph_id INTEGER NOT NULL, u INTEGER NOT NULL, v INTEGER NOT NULL);
