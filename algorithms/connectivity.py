@@ -6,7 +6,6 @@ few arcs the searches run as plain Python, so that a small file waits for no com
 
 import functools
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -17,14 +16,17 @@ MOST_INTERPRETED = 25_000
 
 
 def weak_labels(node_count: int, tail: Ints, head: Ints) -> Ints:
-    """Each node's component when directions are ignored, named by its lowest node."""
-    return _run(_unite, tail, head, np.arange(node_count, dtype=np.int32))
+    """Each node's component when directions are ignored, named by one of its nodes."""
+    return strong_labels(node_count, np.append(tail, head), np.append(head, tail))
 
 
 def strong_labels(node_count: int, tail: Ints, head: Ints) -> Ints:
     """Each node's strong component, named by one of its nodes."""
     work = (np.full(size, -1, np.int32) for size in (len(tail), *[node_count] * 6))
-    return _run(_search, tail, head, *work)
+    arrays = [np.ascontiguousarray(array, np.int32) for array in (tail, head, *work)]
+    if max(len(tail), node_count) > MOST_INTERPRETED:
+        return _compiled()(*arrays)
+    return np.array(_search(*(array.tolist() for array in arrays)), np.int32)
 
 
 def count_and_largest(labels: Ints) -> tuple[int, int]:
@@ -33,32 +35,11 @@ def count_and_largest(labels: Ints) -> tuple[int, int]:
     return int(np.count_nonzero(sizes)), int(sizes.max(initial=0))
 
 
-def _run(search: Callable[..., Any], *arrays: Ints) -> Ints:
-    if max(map(len, arrays)) <= MOST_INTERPRETED:
-        return np.array(search(*(array.tolist() for array in arrays)), np.int32)
-    return _compiled(search)(*(np.ascontiguousarray(array, np.int32) for array in arrays))
-
-
 @functools.cache
-def _compiled(search: Callable[..., Any]) -> Callable[..., Any]:
+def _compiled() -> Callable[..., Ints]:
     from .jit import kernel
 
-    return kernel(search)
-
-
-def _unite(tail: Ints, head: Ints, parent: Ints) -> Ints:
-    """Rem's union-find with splicing. A parent is never above its child."""
-    for arc in range(len(tail)):
-        a, b = tail[arc], head[arc]
-        while parent[a] != parent[b]:
-            if parent[a] < parent[b]:
-                a, b = b, a
-            above = parent[a]
-            parent[a] = parent[b]
-            a = above
-    for node in range(len(parent)):
-        parent[node] = parent[parent[node]]
-    return parent
+    return kernel(_search)
 
 
 def _search(

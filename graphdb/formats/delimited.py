@@ -8,7 +8,8 @@ from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +28,8 @@ _PADDING = re.compile(f"(?<![^\0])[{_INVISIBLE}]+|[{_INVISIBLE}]+(?=\0)")
 _DELIMITERS = (*b"\t;|,", BLANKS)
 _COMMENT_MARKERS = ("#", "%")
 _SAMPLE_ROWS = 120
+_FILLED = r"(?![#%]).*[^\s,;|]"
+_NO_ARC = re.compile(r"(?i)0([.,]0*)?(e\+0+)?|inf|nan?|-1|")
 _DEGREES = re.compile(r"(?i)(?<![a-z])(lon|lng|lat|longitude|latitude)(?![a-z])")
 
 
@@ -95,36 +98,45 @@ def read_table(
     return InputTable(str(text.path), names, len(rows), column, rows.error, has_header, True, facts)
 
 
-def matrix_shape(opening: str, *, certain: bool = False) -> tuple[int, bool] | None:
-    """If these first lines are an adjacency matrix's: its delimiter, and whether it has labels.
+class MatrixShape(NamedTuple):
+    delimiter: int
+    titles: int
+    has_top: bool
+    """Whether labels stand above the columns."""
+    has_side: bool
 
-    Without labels, a small one must have an empty diagonal, since a list of edges can be square.
+
+def matrix_shape(opening: str, *, certain: bool = False) -> MatrixShape | None:
+    """The layout of an adjacency matrix, if these are the first lines of one.
+
+    Since a list of edges can be square too, rows and columns must have the same labels, or else
+    a small matrix an empty diagonal.
     """
-    lines = [line for line in opening.split("\n", 60)[:-1] if line.strip() and line[0] not in "#%"]
-    if len(lines) < 2:
-        return None
-    delimiter = next((mark for mark in "\t;|," if mark in lines[1]), " ")
-    lines = [line if delimiter != " " else line.strip() for line in lines]
-    dialect: dict[str, Any] = dict(delimiter=delimiter, skipinitialspace=True)
+    lines = [line.strip(" ") for line in opening.split("\n", 60)[:-1] if re.match(_FILLED, line)]
+    mark = next((mark for mark in "\t;|," if lines and mark in lines[-1]), " ")
+    is_whole = opening.count("\n") < 60 and len(opening) < 1 << 19
+    rows: list[list[str]] = []
     with suppress(csv.Error):
         # Each line alone, so that an open quote does not swallow the others.
-        top, *body = ([*map(str.strip, next(csv.reader([line], **dialect)))] for line in lines)
-        width, heads = len(body[0]), {row[0] for row in body}
-        labels = top[len(top) - width + 1 :]
-        is_whole = opening.count("\n") < 60 and len(opening) < 1 << 19
-        code = BLANKS if delimiter == " " else ord(delimiter)
-        if not all(map(_is_entry, body[0][1:50])):
-            return None
-        is_corner = len(top) < width or not is_number(top[0])
-        if is_corner and len(heads) == len(body) > 1 and heads <= {*labels}:
-            return code, True
-        rows = [top, *body]
-        diagonal = ["".join(row[index : index + 1]) for index, row in enumerate(rows)]
-        is_empty = all(re.fullmatch(r"(?i)(0([.,]0*)?(e\+0+)?|inf|nan?|-1|)", c) for c in diagonal)
-        square = len(rows) == width if is_whole else len(rows) <= width
-        plain = len(top) == width > 2 and all(map(_is_entry, top[:50]))
-        if certain or (square and plain and (is_empty or width > 20)):
-            return code, not all(map(_is_entry, top[:50]))
+        readers = (csv.reader([line], delimiter=mark, skipinitialspace=True) for line in lines)
+        rows = [[cell.strip() for cell in next(reader)] for reader in readers]
+    for top, side, titles in product((True, False), (True, False), range(4)):
+        body = rows[titles + top :]
+        if len(body) < 2 or (titles and not (top and side)):
+            continue
+        width, heads, labels = len(body[0]) - side, {row[0] for row in body}, {*rows[titles]}
+        square = width - len(body) in (0, all(row[-1] == "" for row in body))
+        distinct = (not top or len(labels) >= len(body)) and (not side or len(heads) == len(body))
+        entries = all(map(_is_entry, body[0][side:50] + body[-1][side:50]))
+        if top and side:
+            has_corner = len(rows[titles]) == width or not is_number(rows[titles][0])
+            found = has_corner and 2 * len(heads & labels) > len(body)
+        else:
+            diagonal = ("".join(row[side + i :][:1]) for i, row in enumerate(body))
+            found = width > 2 and all(map(_NO_ARC.fullmatch, diagonal))
+            found = found or (not top and not side and (certain or (is_whole and width > 20)))
+        if found and distinct and entries and (square if is_whole else len(body) <= width):
+            return MatrixShape(BLANKS if mark == " " else ord(mark), titles, top, side)
     return None
 
 

@@ -66,15 +66,11 @@ def tell_of_components(network: Network, format: str | None, *, only_warn: bool 
     count, tail, head = network.node_count, network.tail, network.head
     if not len(tail):
         return
-    if is_mirrored(network):
-        half = len(tail) // 2
-        weak = strong = count_and_largest(weak_labels(count, tail[:half], head[:half]))
-    else:
-        label = strong_labels(count, tail, head)
-        strong, tail, head = count_and_largest(label), label[tail], label[head]
-        if np.any(between := tail != head):
-            label = weak_labels(count, tail[between], head[between])[label]
-        weak = count_and_largest(label)
+    label = strong_labels(count, tail, head)
+    strong, tail, head = count_and_largest(label), label[tail], label[head]
+    if np.any(between := tail != head):
+        label = weak_labels(count, tail[between], head[between])[label]
+    weak = count_and_largest(label)
     # Rounded down, so that 100% means all.
     shares = [f"{1000 * size // network.node_count / 10:g}%" for _, size in (weak, strong)]
     if not only_warn:

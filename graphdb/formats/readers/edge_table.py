@@ -53,16 +53,16 @@ _UNITS = (
     *("s", "ms", "sec", "seconds", "min", "minutes", "h", "hours"),
 )
 COST_WORDS = (
-    "cost|length|dist|weight|(travel|drive)? ?time(?! ?(stamp|zone))|duration|impedance|"
+    "cost|length|dist(?!r)|weight|(travel|drive)? ?time(?! ?(stamp|zone))|duration|impedance|"
     "minutes|seconds|hours|meters|metres|miles"
 )
 # How the names of a cost along a row and of the cost against it differ.
 _TURNS = (
-    *(("", back) for back in ("reverse", "backward", "rev", "r")),
+    *(("", back) for back in ("reverse", "reversed", "backward", "rev")),
     *(("ab", "ba"), ("ft", "tf"), ("forward", "backward"), ("forward", "reverse"), ("fwd", "bwd")),
 )
 # A Shapefile cuts names to ten letters.
-_CUT_NAMES = {"reverseco": "reversecost", "reverse1": "reversecosts"}
+_CUT_NAMES = {"rcost": "reversecost", "reverseco": "reversecost", "reverse1": "reversecosts"}
 _METRIC = re.compile(
     rf"({'|'.join(map(name_key, _METRIC_WORDS))})[(\[]?({'|'.join(_UNITS)})?[)\]]?"
 )
@@ -75,6 +75,7 @@ NO_METRIC = re.compile(
 EDGE_NAMES = (
     *(name for pair in _END_NAMES for name in pair),
     *(*_METRIC_WORDS, *GEOMETRY_NAMES, "id", "edge_id", "x1", "y1", "x2", "y2"),
+    *("highway", "oneway", "subtype"),
 )
 
 

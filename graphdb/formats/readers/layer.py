@@ -1,6 +1,7 @@
 """A layer of a GIS file: geometries, their attributes and their reference system."""
 
 import functools
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -17,6 +18,7 @@ from ..columns import InputTable, Locate, name_key
 from ..frames import Values, row_locator
 from .degrees import Crs, parse_crs
 
+_PREFIX = re.compile(r"^(SRID=\d+;|\\x)")  # PostGIS's, before WKT and before bytes.
 _FIRST_MULTI_TYPE = shapely.GeometryType.MULTIPOINT
 
 
@@ -89,8 +91,7 @@ def geometries(values: NDArray[Any], error: Locate) -> NDArray[Any]:
     if isinstance(first, str):
         is_wkt = not first.removeprefix("\\x").isalnum()
         parse = shapely.from_wkt if is_wkt else parse
-        # PostGIS puts SRID=4326; before WKT, and \x before bytes.
-        plain = [str(text or "").rpartition(";")[2].removeprefix("\\x") or None for text in values]
+        plain = [_PREFIX.sub("", str(text or "")) or None for text in values]
     else:
         plain = values if isinstance(first, bytes) else [blob and bytes(blob) for blob in values]
     with np.errstate(invalid="ignore"):

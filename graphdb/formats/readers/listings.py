@@ -167,22 +167,32 @@ def read_adjacency_matrix(path: Path, options: ReadOptions) -> Network:
         if len(weights) != len(weights.T):
             raise InputError.at(path, "the matrix is not square, as that of a graph is.")
         return _from_matrix(path, weights, np.arange(1, len(weights) + 1), options)
-    delimiter, labelled = matrix_shape(opening, certain=True) or (ord(","), False)
-    rows = TextRows.scan(read_text(path, options.encoding), delimiter, decimal=options.decimal)
+    if (shape := matrix_shape(opening, certain=True)) is None:
+        raise InputError.at(
+            path, "this is no square table of weights. Check the file and `format`."
+        )
+    delimiter, titles, has_top, has_side = shape
+    rows = TextRows.scan(read_text(path, options.encoding), delimiter)
     rows = replace(rows, notation=Notation(options.decimal, "," if delimiter == ord(";") else "."))
-    rows = rows.without_comments(b"#%")
-    top, rows = rows[: int(labelled)], rows[int(labelled) :]
-    count = len(rows)
-    rows.require(rows.width == count + labelled, f"{count:,} weights, one for each row")
-    weights = rows.cells(int(labelled)).optional_numbers("the weight").reshape(count, count)
-    if not labelled:
-        return _from_matrix(path, weights, np.arange(count), options)
-    labels, names = rows.column(0), top.cells(max(int(top.width[0]) - count, 0)).labels().tolist()
-    place = {name: index for index, name in enumerate(names)}
-    own = labels.labels().tolist()
-    good = np.array([name in place for name in own]) & (len(place) == len(set(own)) == count)
-    labels.require(good, "the row {} has no column of its own. Label rows and columns alike.")
-    return _from_matrix(path, weights[:, [place[name] for name in own]], labels, options)
+    rows = rows.without_comments(b"#%")[titles:]
+    top, rows = rows[: int(has_top)].cells(), rows[int(has_top) :]
+    count, extra = len(rows), rows.cells(len(rows) + has_side)
+    if np.any(extra.ends > extra.starts) or np.any(rows.width < count + has_side):
+        rows.require(rows.width == count + has_side, f"{count:,} weights, one for each row")
+    cells = replace(rows, width=np.full(count, count + has_side, np.int32)).cells(int(has_side))
+    weights = cells.optional_numbers("the weight").reshape(count, count)
+    labels = top.take(np.flatnonzero(top.ends > top.starts)[-count:]) if has_top else None
+    if labels is not None and len(labels) != count:
+        raise top.error(0, f"{count:,} columns have {len(labels):,} labels. Label each.")
+    if labels is not None and has_side:
+        place = {name: index for index, name in enumerate(labels.labels())}
+        columns = np.array([place.pop(name, -1) for name in rows.column(0).labels()])
+        rows.column(0).require(
+            columns >= 0, "no column of its own is labelled {}. Correct a label."
+        )
+        weights = weights[:, columns]
+    labels = rows.column(0) if has_side else labels
+    return _from_matrix(path, weights, np.arange(count) if labels is None else labels, options)
 
 
 def _from_matrix(path: Path, weights: Floats, ids: Any, options: ReadOptions) -> Network:

@@ -45,7 +45,7 @@ _OPL_FORMAT = "opl,add_metadata=version,locations_on_ways=true"
 
 PIECE_BYTES = 1 << 23
 # History shows as two versions of a road or of its node. In a file of a few roads it may show only
-# in a version that is no road, so there all ways are looked at.
+# in a version that is no road, so there all ways are looked at, as where one is marked as deleted.
 _FEW_ROADS_BYTES = 1 << 16
 
 _LARGEST_HEADER, _LARGEST_BLOB = 1 << 16, 1 << 25
@@ -152,7 +152,7 @@ class Scan:
             Reader(FileBuffer(piece, "pbf"), kind) as reader,
             osmium.SimpleWriter(File(self._text, _OPL_FORMAT), overwrite=True) as writer,
         ):
-            osmium.apply(reader, *_only_roads(self._path), writer)
+            osmium.apply(reader, *_only_roads(self._path, self._pbf == self._path), writer)
 
     def _query(self, name: str, **more: str) -> Any:
         query = sql.query(f"formats/{name}").format(opl=sql.query("formats/opl"))
@@ -176,8 +176,9 @@ def several_versions(path: Path, what: str) -> InputError:
     )
 
 
-def _only_roads(path: Path) -> list[Any]:
-    return [KeyFilter("highway").enable_for(WAY)] * (path.stat().st_size > _FEW_ROADS_BYTES)
+def _only_roads(path: Path, wanted: bool) -> list[Any]:
+    wanted = wanted and path.stat().st_size > _FEW_ROADS_BYTES and ".osh" not in path.name.lower()
+    return [KeyFilter("highway").enable_for(WAY)] * wanted
 
 
 def _explain(text: str, path: Path, folder: Path) -> BaseException:
@@ -277,6 +278,8 @@ def _blob_size(header: bytes) -> int:
 
 def _convert(text: Path, copy: Path, original: Path) -> bool:
     """Write the nodes and highways of XML as PBF. Returns whether JOSM saved the file."""
+    with text.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        is_current = content.find(b'visible="false"') < 0
     with (
         _map_reader(text, "osm", NODE | WAY, original) as reader,
         osmium.SimpleWriter(File(copy, _SCRATCH_FORMAT), overwrite=True) as writer,
@@ -284,7 +287,7 @@ def _convert(text: Path, copy: Path, original: Path) -> bool:
         edited = "JOSM" in reader.header().get("generator")
         # libosmium holds the GIL. A few objects are let through, so that Ctrl-C is heard.
         # The iterator does not keep its handlers alive; this list does.
-        handlers = [*_only_roads(original), writer, TagFilter(*_COMMON_TAGS)]
+        handlers = [*_only_roads(original, is_current), writer, TagFilter(*_COMMON_TAGS)]
         for _ in osmium.OsmFileIterator(reader, *handlers):
             pass
     return edited

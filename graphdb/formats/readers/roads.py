@@ -33,7 +33,7 @@ from .edge_table import (
 )
 from .joining import Links, by_ids, by_position
 from .osm_tags import CAR_SPEEDS, HIGHWAYS
-from .rules import NOT_ROADS, Travel, decide, words_of
+from .rules import NOT_ROADS, decide, words_of
 from .segments import BACKWARD, BOTH, FORWARD, Metric, drop_unused_nodes, has_reverse, with_arcs
 
 _REMEDY = "Give a number, or pass `weight_columns` or `weight_columns=()`."
@@ -72,7 +72,10 @@ def build(rows: RoadRows, options: ReadOptions, notes: Counter | None = None) ->
 
         rows = in_pieces(rows, options) if rows.table.row_count else rows
     pairs = [] if rows.literal else cost_pairs(rows.table)
-    travel = decide(rows, options, _open_by_cost(rows, pairs, options), notes)
+    by_cost = _open_by_cost(rows, pairs, options)
+    # pgRouting's negative costs have taken the roads' tags into account.
+    settled = bool(pairs and pairs[0].needed and np.any(by_cost != BOTH))
+    travel = decide(rows, options, by_cost, notes, settled=settled)
     ways = travel.ways if pairs else travel.ways * _has_cost(rows, options, notes)
     kept = ways > 0
     if not kept.all():
@@ -90,10 +93,13 @@ def build(rows: RoadRows, options: ReadOptions, notes: Counter | None = None) ->
     if rows.table.find(["osmid"]) is not None and not rows.is_layer:
         network.attribution = OSM_CREDIT
 
-    undirected = options.directed is False or (rows.directed is False and not travel.stated)
+    undirected = first_given(options.directed, travel.stated or None, rows.directed) is False
     if not (travel.stated or rows.two_way or undirected or rows.directed or options.directed):
         _tell_of_arcs(network)
-    ways = _once_each_way(rows, travel, network, ways if links.row is None else ways[links.row])
+    ways = ways if links.row is None else ways[links.row]
+    if travel.listed_twice and (rows.ends or travel.stated):
+        are_arcs = bool(rows.directed) and options.direction_column is None
+        ways = _once_each_way(network, ways, are_arcs=are_arcs)
     symmetric = all(each.ahead == each.back for each in columns.values()) or all(
         np.array_equal(metric(FORWARD), metric(BACKWARD)) for metric in metrics.values()
     )
@@ -230,16 +236,18 @@ def _tell_of_arcs(links: Network) -> None:
         log.info("Each row is one arc. If a row is a two-way road, pass `directed=False`.")
 
 
-def _once_each_way(rows: RoadRows, travel: Travel, links: Network, ways: Ints) -> Ints:
-    """OSMnx lists each two-way road twice, once each way. Then a link is one arc, not two."""
+def _once_each_way(links: Network, ways: Ints, *, are_arcs: bool) -> Ints:
+    """OSMnx lists each two-way road twice, once each way. Then a link is one arc, not two.
+
+    In a directed graph, whose links `are_arcs`, roads that run against their way are turned too.
+    """
     u, v = links.tail, links.head
-    if (travel.listed_twice and (rows.ends or travel.stated)) or rows.directed:
-        two_way = np.flatnonzero((ways == BOTH) & (u != v))
-        twice = two_way[has_reverse(u[two_way], v[two_way])]
-        if rows.directed and 2 * len(twice) >= len(two_way):
-            return np.full_like(ways, FORWARD)
-        if 2 * len(twice) > len(two_way):
-            ways[twice] = ways[(ways == BOTH) & (u == v)] = FORWARD
+    two_way = np.flatnonzero((ways == BOTH) & (u != v))
+    twice = two_way[has_reverse(u[two_way], v[two_way])]
+    if are_arcs and 2 * len(twice) >= len(two_way):
+        return np.full_like(ways, FORWARD)
+    if 2 * len(twice) > len(two_way):
+        ways[twice] = ways[(ways == BOTH) & (u == v)] = FORWARD
     return ways
 
 
@@ -275,7 +283,7 @@ def _metrics(
             units[name] = unit
     wanted = options.weight_columns
     if wanted is None:
-        measure = not any(re.search("length|dist", name) for name in metrics)
+        measure = rows.is_layer or not any(re.search("length|dist", name) for name in metrics)
         # A line's own length comes first, except after a cost by which pgRouting would route.
         order = [*metrics] if rows.ends or not rows.has_shape else [*{"cost"} & metrics.keys()]
         wanted = [*order, *["length"] * (measure or (not rows.ends and rows.has_shape)), *metrics]

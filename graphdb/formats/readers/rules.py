@@ -5,6 +5,7 @@ the same road gets the same arcs, whatever wrote it.
 """
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import closing
@@ -54,6 +55,7 @@ _ONEWAY_NAMES = ("directed", "oneway", "is_oneway")
 _TWO_WAY_NAMES = ("twoway", "istwoway", "bidirectional", "bidirected", "undirected")
 _VAGUE_NAMES = ("direction", "dir", "travel_direction", "travel_dir")
 _CAR_WAYS = (("car_forward", "car_backward"), ("car", "car_reverse"))
+_WHOLE = re.compile(r"[.,]0*$")
 _TAG = re.compile(rf"""["']({"|".join(WAY_KEYS)})["']\s*(?:=>|:)\s*["']([^"']*)""")
 
 
@@ -68,14 +70,14 @@ class Travel(NamedTuple):
     used: set[int]
 
 
-def decide(rows: RoadRows, options: ReadOptions, by_cost: Ints | None, notes: Counter) -> Travel:
-    """`by_cost` is what pairs of forward and reverse costs leave open, if the table has any."""
+def decide(
+    rows: RoadRows, options: ReadOptions, by_cost: Ints | None, notes: Counter, *, settled: bool
+) -> Travel:
+    """`by_cost` is what a pair of costs leaves open. If that has `settled` it, no column counts."""
     table, used = rows.table, set()
     classes = list(_classes(table, used))
     sources = [*classes, *_other_tags(rows, used, is_osm=bool(classes)), *rows.tags]
     stated = any("oneway" in tags for _, meanings in sources for tags in meanings)
-    # pgRouting's negative costs have taken the roads' tags into account.
-    settled = by_cost is not None and bool(np.any(by_cost != BOTH))
     forced = options.directed is False or (options.directed and not rows.two_way)
     column = None
     if forced or ((settled or rows.directed is False) and options.direction_column is None):
@@ -129,8 +131,15 @@ def judged(
 def words_of(table: InputTable, index: int) -> tuple[Ints, list[str]]:
     """Each row's word by its number, and the words in lower case. A missing value is empty."""
     codes, labels = table.column(index).codes()
-    words = (label.strip().lower().removesuffix(".0") for label in labels)
+    words = (unicodedata.normalize("NFKC", label).strip().lower() for label in labels)
+    words = (_WHOLE.sub("", word.replace("−", "-")) if len(word) < 30 else word for word in words)
     return codes, ["" if word in MISSING_WORDS else word for word in words]
+
+
+def _direction_words(table: InputTable, index: int) -> tuple[Ints, list[str]]:
+    codes, words = words_of(table, index)
+    words = [name_key(word) if word[:1].isalpha() else word for word in words]
+    return codes, ["" if word == "unknown" else word for word in words]
 
 
 def _combined(count: int, sources: list[TagSource]) -> tuple[Ints, list[Tags]]:
@@ -181,6 +190,11 @@ def _classes(table: InputTable, used: set[int]) -> Iterator[TagSource]:
         # Elsewhere, the column holds a road's number.
         if 2 * known >= len(codes) - blank and (known or others):
             used.add(index)
+            if strange := sorted({*words} - HIGHWAYS - NOT_ROADS - {""}):
+                message = (
+                    "%s: highway values such as %s are unknown, and count as no road for cars."
+                )
+                log.warning(message, table.source, shown(strange[0]))
             yield codes, [{"highway": word} for word in words]
 
 
@@ -249,9 +263,7 @@ def _direction(
     index = table.find(names) if named is None else table.named(named)
     if index is None and (index := _vague_direction(rows)) is None:
         return None
-    key, (codes, words) = table.keys[index], words_of(table, index)
-    words = [word if word == "-1" else name_key(word) for word in words]
-    words = ["" if word == "unknown" else word for word in words]
+    key, (codes, words) = table.keys[index], _direction_words(table, index)
     meanings = _DIRECTIONS | ({"": FORWARD} if key == "directed" else {})
     if key in _TWO_WAY_NAMES:
         meanings |= dict.fromkeys(_YES, BOTH) | dict.fromkeys(_NO, FORWARD)
@@ -283,11 +295,11 @@ def _vague_direction(rows: RoadRows) -> int | None:
         return gephi
     if rows.literal or (index := table.find(_VAGUE_NAMES)) is None:
         return None
-    words = {word if word == "-1" else name_key(word) for word in words_of(table, index)[1]}
-    if words <= {"0", "1", "-1"}:
-        # In AequilibraE and TransCAD 0 is both ways; elsewhere 0 and 1 may be out and back.
-        is_model = any(re.match(r"[ab]node|ab[a-z]{4}|.*[a-z]{4}ab$", key) for key in table.keys)
-        return index if is_model or "-1" in words else None
+    words = {*_direction_words(table, index)[1]}
+    # In AequilibraE and TransCAD 0 is both ways; elsewhere 0 and 1 may be out and back.
+    is_model = any(re.match(r"[ab]node|ab[a-z]{4}|.*[a-z]{4}ab$", key) for key in table.keys)
+    if (is_model and words & {"0", "1"}) or {"-1"} <= words <= {"-1", "0", "1", ""}:
+        return index
     plain = _DIRECTIONS.keys() - {*_YES, *_NO, "b"} | ({*"bft"} if {"b"} < words else set())
     return index if words != {""} and words <= plain | {""} else None
 

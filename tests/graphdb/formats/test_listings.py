@@ -51,6 +51,8 @@ def test_fmi(read, refusal):
         "0,5,0\n5,0,7\n0,7,0\n",
         "0 5 inf\n5 0 7\ninf 7 0\n",
         "0.000000000000000000e+00 5 -1\n5 0 7\n-1 7 0\n",
+        "0,1,2\n0,5,0\n5,0,7\n0,7,0\n",
+        "Metres,,,,\n,,,,\n,0,1,2,\n0,0,5,0,\n1,5,0,7,\n2,0,7,0,\n",
         ",0,1,2\n0,0,5,0\n1,5,0,7\n2,0,7,0\n",
         "node;0;1;2\n2;;7,0;\n0;;5,0;\n1;5,0;;7,0\n",
         '"0" "1" "2"\n"0" 0 5 0\n"1" 5 0 7\n"2" 0 7 0\n',
@@ -73,6 +75,16 @@ def test_matrices_as_numpy_and_scipy_save_them(tmp_path, size, suffix, symmetric
     base, network = suffix == ".mtx", read_network(tmp_path / f"m{suffix}")
     assert arcs(network) == [(u + base, v + base, matrix[u, v]) for u, v in np.argwhere(matrix)]
     assert network.node_count == size
+
+
+@pytest.mark.parametrize("text", ["a,b,c\n0,5,0\n0,0,7\n0,0,0\n", "a,0,5,0\nb,0,0,7\nc,0,0,0\n"])
+def test_a_matrix_with_labels_on_one_side(read, text):
+    assert arcs(read({"m.csv": text})) == [("a", "b", 5), ("b", "c", 7)]
+
+
+def test_a_matrix_whose_labels_disagree(refusal):
+    message = refusal({"m.csv": ",a,b,x\na,0,5,0\nb,5,0,7\nc,0,7,0\n"})
+    assert message.startswith("m.csv, line 4: no column of its own is labelled 'c'")
 
 
 def test_a_square_list_of_edges_is_no_matrix(read):

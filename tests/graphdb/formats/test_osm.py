@@ -301,6 +301,12 @@ def test_history_that_does_not_say_so_is_refused(read, later):
         read(nodes(1, 2) + way(1, [1, 2], 'version="1"') + later)
 
 
+def test_one_deleted_version_in_a_large_file_is_seen(xml):
+    body = nodes(*range(2000)) + way(1, [1, 2], 'version="1"')
+    with pytest.raises(InputError, match="several versions of way 1"):
+        read_network(xml(body + '<way id="1" version="2" visible="false"/>'))
+
+
 def test_a_condition_on_any_tag(read):
     body = nodes(*range(1, 7)) + way(1, [1, 2], lanes=3) + way(2, [3, 4], **{"name:de": "A, B"})
     body += way(3, [5, 6], lanes=1)

@@ -92,7 +92,7 @@ def test_a_fault_in_a_row_that_is_dropped_does_no_harm(read, refusal):
         ("oneway", ("YES", "REVERSED", "UNKNOWN"), False),
         ("One Way", ("FT", "TF", ""), False),
         ("DIR_TRAVEL", ("F", "T", "B"), False),
-        ("Dir", ("1", "-1", "0"), False),
+        ("Dir", ("1.00", "−1", "0"), False),
         ("direction", ("forward", "backward", "both"), False),
         ("two_way", ("false", "-1", "true"), False),
         ("Richtung", ("1", "-1", "0"), True),
@@ -134,6 +134,15 @@ def test_the_chosen_pair_of_costs_says_which_ways_are_open(read):
 def test_a_way_that_is_not_travelled_needs_no_cost(read):
     text = "a_node,b_node,direction,travel_time_ab,travel_time_ba\n1,2,1,5,\n2,3,0,6,7\n"
     assert arcs(read({"g.csv": text})) == [(1, 2, 5), (2, 3, 6), (3, 2, 7)]
+
+
+def test_esris_negative_times_close_ways_beside_its_column_of_directions(read):
+    text = "from,to,Oneway,FT_Minutes,TF_Minutes\n1,2,FT,5,5\n2,3,,6,-1\n"
+    assert arcs(read({"g.csv": text})) == [(1, 2, 5), (2, 3, 6)]
+
+
+def test_the_users_word_overrules_the_formats(read):
+    assert arcs(read({"g.cedge": "0 1 2 5\n"}, directed=True)) == [(1, 2, 5)]
 
 
 def test_osm2po_closes_a_way_by_a_million(read):
