@@ -75,9 +75,9 @@ def search_group(
 ) -> Outcome:
     """Look at all separators of at most `size` nodes that miss the group.
 
-    Each one that it finds lowers `size`. So does time: after `passes` passes, `size` falls steadily
-    to reach 0 after three times as many. Closed branches stay closed, so the search then finishes
-    with a weaker result. It gives up below `least`.
+    Each one that it finds lowers `size`. So does effort: once it expects to need more than
+    `passes` passes, `size` falls steadily, to reach 0 at three times as many. Closed branches stay
+    closed, so the search then finishes with a weaker result. It gives up below `least`.
     """
     n = len(core.weight)
     tree = _Tree(
@@ -90,9 +90,12 @@ def search_group(
     preflow, settled = new_preflow(core), np.zeros(n, np.bool_)
     relied_on, best = np.zeros(n, np.bool_), np.zeros(n, np.bool_)
     state, depth, fixed, warm, finished = preflow.state[0], 0, 0, False, False
-    first_size = size
+    first_size, branches = size, 0
     while not finished and not stop[0]:
-        size = min(size, first_size * (3 * passes - state.passes) // (2 * max(passes, 1)))
+        # Each level has a branch or two waiting, and those cost more than the average so far.
+        branches += 1
+        expected = state.passes + 2 * depth * state.passes // branches
+        size = min(size, first_size * (3 * passes - expected) // (2 * max(passes, 1)))
         if size < least or passes <= 0:
             break
         found, lasting = _flow(core, side, preflow, settled, limit, size, warm, stop)

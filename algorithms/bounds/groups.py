@@ -16,7 +16,7 @@ from .core import Core, spread
 
 _NONE, _END = -1, -2
 _MAPS = 3  # random divisions into regions; several of them blur the borders
-_FEWEST_REGIONS, _MOST_REGIONS = 8, 64
+_FEWEST_REGIONS, _MOST_REGIONS = 8, 32
 
 
 class Groups(NamedTuple):
@@ -33,8 +33,8 @@ def make_groups(core: Core, taken: Flags, count: int, bundles: int, seed: int) -
     n = len(taken)
     groups = Groups(np.full(n, _NONE, np.int32), np.full(n, _NONE, np.int32))
     hops, queue = np.empty(n, np.int32), np.empty(n, np.uint32)
-    region = _regions(core, min(max(n // (6 * count**2), _FEWEST_REGIONS), _MOST_REGIONS), seed)
-    presence = np.zeros((_MAPS, _MOST_REGIONS, count))
+    regions = min(max(n // (4 * count**2), _FEWEST_REGIONS), _MOST_REGIONS, n)
+    region, presence = _regions(core, regions, seed), np.zeros((_MAPS * regions + 1, count))
     usable = np.empty(n, np.bool_)
     for v in range(n):
         usable[v] = not taken[v]
@@ -67,12 +67,11 @@ def _regions(core: Core, count: int, seed: int) -> Ints:
     n = len(core.weight)
     region = np.zeros((_MAPS, n), np.uint8)
     hops, queue = np.empty(n, np.int32), np.empty(n, np.uint32)
-    count = min(count, n)
     for row in range(_MAPS):
         for i in range(count):  # one from each range of nodes, so that none comes twice
             seed, low, high = next_random(seed), i * n // count, (i + 1) * n // count
             queue[i] = low + (seed * (high - low) >> 32)
-            region[row, queue[i]] = i
+            region[row, queue[i]] = row * count + i
         for i in range(count, spread(core, hops, queue, count)):
             v = queue[i]
             for arc in range(core.first_out[v], core.first_out[v + 1]):
@@ -157,8 +156,11 @@ def _best_climb(
 
 @helper
 def _deal(before: Ints, after: Ints, region: Ints, presence: Ints, groups: Groups) -> None:
-    """Give each path, longest first, to the group that is least present in its regions."""
-    n, count = len(before), presence.shape[2]
+    """Give each path, longest first, to the group that lacks one most in its regions.
+
+    `presence` is by region and group. Its last row is for the whole graph.
+    """
+    n, count = len(before), presence.shape[1]
     starts, shortfall, paths = np.empty(count, np.int32), np.full(count, n, np.int32), 0
     for start in range(n):
         if before[start] == _END:
@@ -169,21 +171,25 @@ def _deal(before: Ints, after: Ints, region: Ints, presence: Ints, groups: Group
                 v = int(after[v])
             paths += 1
     for i in counting_sort(shortfall[:paths], n)[1]:
-        crowding, v = np.zeros(count), int(starts[i])
+        # A path much shorter than a separator is cheap to cut off, and counts for less.
+        length = n - shortfall[i]
+        share = min(length / (2 * count), 1.0) / count
+        added, v = np.zeros(len(presence)), int(starts[i])
         while v >= 0:
             for row in range(_MAPS):
-                for group in range(count):
-                    crowding[group] += presence[row, region[row, v], group]
+                added[region[row, v]] += share
             v = int(after[v])
-        chosen, v, length = 0, int(starts[i]), n - shortfall[i]
+        added[-1] = share * length / 4
+        chosen, best_gain = 0, 0.0
         for group in range(count):
-            if crowding[group] < crowding[chosen]:
-                chosen = group
+            gain = 0.0
+            for r in range(len(added)):
+                gain += 1 / (1 + presence[r, group]) - 1 / (1 + presence[r, group] + added[r])
+            if gain > best_gain:
+                chosen, best_gain = group, gain
+        for r in range(len(added)):
+            presence[r, chosen] += added[r]
+        v = int(starts[i])
         while v >= 0:
             groups.group[v] = chosen
-            for row in range(_MAPS):
-                presence[row, region[row, v], chosen] += length
             v = int(after[v])
-        # A little presence everywhere, so that a group without a path comes first.
-        for other in range(_MOST_REGIONS):
-            presence[0, other, chosen] += length

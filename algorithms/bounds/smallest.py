@@ -33,9 +33,9 @@ from .small import SMALL, cut_small, one_part
 Positions = tuple[Floats, Floats] | None
 
 _COUNTED_NODES = 12, 64  # the range of separator sizes within which effort grows with the size
-_FIRST_PASSES = 100  # for each search of the first round; each later round may take twice as many
+_FIRST_PASSES = 90  # for each search of the first round; each later round may take 4 times as many
 _FEWEST_PASSES = 12  # a search with fewer would seldom finish
-_MOST_BUNDLES = 15
+_BUNDLES = 3, 15  # paths for each group: in the first round, and in later ones
 _PILOTS = 4  # searches that show how high the rest of a round should aim
 
 
@@ -160,45 +160,51 @@ class Proof:
             effort.passes * int(np.clip(self.bounds.upper, *_COUNTED_NODES)),
             effort.steps // (len(core.weight) + len(core.head) + 100),
         )
-        size, sets = self.bounds.upper - 1, list[Outcome]()
+        size, sets = budget // (2 * _FEWEST_PASSES), list[Outcome]()
         for number in itertools.count():
-            size = min(size, self.bounds.upper - 1, len(sets) + left // (2 * _FEWEST_PASSES) - 1)
-            if size < self.bounds.lower or self._prover.scheduler.stop[0]:
-                break
+            size = min(max(size, self.bounds.lower), self.bounds.upper - 1)
             sets = [outcome for outcome in sets if outcome.size >= size]
+            if self._is_closed() or self._prover.scheduler.stop[0]:
+                break
+            missing, bundles = size + 1 - len(sets), _BUNDLES[number > 0]
+            fair_share = 3 * left // (4 * missing)
+            if fair_share < _FEWEST_PASSES:
+                break
+            passes = min(fair_share, _FIRST_PASSES * 4**number)
+            # While there is effort for a later round, a weaker result is not worth having.
+            is_short = 2 * passes > fair_share
+            least = self.bounds.lower if is_short else size
             taken = np.zeros(len(core.weight), np.bool_)
             for outcome in sets:
                 taken[outcome.relied_on] = True
-            missing, bundles = size + 1 - len(sets), min(3 + 3 * number, _MOST_BUNDLES)
-            fair_share = left // (2 * missing)
-            passes = min(fair_share, _FIRST_PASSES << number)
             groups = make_groups(core, taken, missing, bundles, mixed(self._prover.seed, number))
             search = partial(search_group, core, groups)
-            outcomes = yield from self._search(search, missing, size, passes)
+            outcomes = yield from self._search(search, missing, size, least, passes)
 
             for outcome in outcomes:
                 if len(outcome.separator):
                     self._offer(core.original[outcome.separator])
+            reached = [outcome.size for outcome in outcomes if outcome.finished]
             sets += [outcome for outcome in outcomes if outcome.finished]
             self._prove(_packing_bound(sets))
             left -= sum(outcome.passes for outcome in outcomes) + bundles * missing // 2
             self.share_done = min(1 - left / budget, 1.0)
-            held = sum(outcome.finished and outcome.size >= size for outcome in outcomes)
-            if has_start and not self._is_closed() and (2 * held < missing or number):
+            if has_start and not self._is_closed():
                 has_start = False
                 self._run_cutters()
-            if passes == fair_share and 2 * held < missing:
-                reached = [outcome.size for outcome in outcomes if outcome.finished]
-                size = max(
-                    self.bounds.lower, min(size - 1, statistics.median_high(reached or [size // 2]))
-                )
+            if is_short and not reached and size == least:
+                break
+            if is_short and 2 * reached.count(size) < missing:
+                size = min(size - 1, statistics.median_high(reached or [size // 2]))
+        if has_start and not self._is_closed():
+            self._run_cutters()
 
     def _search(
-        self, search: "partial[Outcome]", count: int, size: int, passes: int
+        self, search: "partial[Outcome]", count: int, size: int, least: int, passes: int
     ) -> Generator[Sequence[Job], None, list[Outcome]]:
         """The searches of a round. Only the pilots inform the others, so threads change nothing."""
         outcomes: dict[int, Outcome] = {}
-        least, stop = self.bounds.lower, self._prover.scheduler.stop
+        stop = self._prover.scheduler.stop
 
         def run(group: int, size: int) -> None:
             outcomes[group] = search(group, self._limit, size, least, passes, stop)
