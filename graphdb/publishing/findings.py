@@ -164,4 +164,5 @@ def _evidence(pool: Series, fit: Record, parts: list[Record]) -> str:
         return curves.proof_result(fit)
     widest = max(part["exponent_max"] - part["exponent_min"] for part in parts)
     most = math.ceil(widest * 1000) / 1000
-    return curves.proof_result(fit, f"the bounds leave no exponent open by more than {most:.3f}")
+    gap = f"leave no exponent open by more than {most:.3f}" if most else "fix every exponent"
+    return curves.proof_result(fit, f"the bounds {gap}")
