@@ -121,9 +121,10 @@ def new_panels(width: float, titles: list[str]) -> tuple[Drawing, list[Axes]]:
     down = math.ceil(len(titles) / across)
     across = math.ceil(len(titles) / down)
     side = (width - _PANEL_MARGIN) / across
-    texts = [label(title, int(side / LETTER_WIDTH), lines=2) for title in titles]
-    title_height = 3 * max(len(text.splitlines()) for text in texts)
-    figure = new_figure(width, 16 + down * (0.72 * side + title_height + 1))
+    texts = [label(title, int(side / LETTER_WIDTH), lines=3) for title in titles]
+    rows = [texts[start : start + across] for start in range(0, len(texts), across)]
+    title_lines = sum(max(len(text.splitlines()) for text in row) for row in rows)
+    figure = new_figure(width, 16 + down * (0.72 * side + 1) + 3 * title_lines)
     grid = list(figure.subplots(down, across, sharex=True, sharey=True, squeeze=False).flat)
     for axes, text in zip(grid, texts, strict=False):
         axes.set_title(text, size=7.5, pad=2, linespacing=0.95)
