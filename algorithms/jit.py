@@ -8,26 +8,32 @@ it imports from this package.
 import functools
 import hashlib
 import logging
-import os
 import pickle
 import re
-import tempfile
 import threading
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching, config, event
+from numba.core import caching, codegen, config, event
+from numba.core.runtime.nrt import rtsys
+
+from .cache import cache_root
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _njit: Any = numba.njit
 _config: Any = config
+_llvm: Any = vars(codegen)["ll"]
 _choosing_folder = threading.Lock()
 _RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+
+declared: list[Any] = []
+"""The kernels and helpers of all modules that have been imported."""
 
 
 def kernel(function: Function) -> Function:
@@ -36,13 +42,13 @@ def kernel(function: Function) -> Function:
     folder = _cache_folder(Path(function.__code__.co_filename))
     if folder is not None and not _config.DISABLE_JIT:
         compiled._cache = _KernelCache(function, folder)
-    return cast(Function, compiled)
+    return _declare(compiled)
 
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call. Without a Python entry it compiles sooner."""
     compiler = _njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy")
-    return cast(Function, compiler(function))
+    return _declare(compiler(function))
 
 
 def leaf(function: Function) -> Function:
@@ -50,7 +56,19 @@ def leaf(function: Function) -> Function:
     compiler = _njit(
         no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy", _nrt=False
     )
-    return cast(Function, compiler(function))
+    return _declare(compiler(function))
+
+
+def _declare(compiled: Any) -> Any:
+    declared.append(compiled)
+    return compiled
+
+
+def is_ready(compiled: Any) -> bool:
+    """Whether a kernel has been compiled, by this process or an earlier one, or needs not be."""
+    if _config.DISABLE_JIT or compiled.overloads:
+        return True
+    return isinstance(compiled._cache, _KernelCache) and compiled._cache.has_entries()
 
 
 class _KernelCache(caching.FunctionCache):
@@ -67,6 +85,15 @@ class _KernelCache(caching.FunctionCache):
         self._cache_file = _CheckedFiles(
             self.cache_path, naming.filename_base, naming.locator.get_source_stamp()
         )
+
+    def has_entries(self) -> bool:
+        return bool(self._cache_file._load_index())
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        # numba would first import all that it can compile, and SciPy's BLAS: half a second.
+        # Finished code needs none of that, unless it hashes text, which no kernel does.
+        rtsys.initialize(target_context)
+        return self._load_overload(sig, target_context)
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(OSError):
@@ -98,35 +125,8 @@ class _CheckedFiles(caching.IndexDataCacheFile):
 
 
 @functools.cache
-def _cache_root() -> Path | None:
-    """The first folder that can be written; without one, every run compiles."""
-    for folder in _cache_candidates():
-        try:
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return folder
-    return None
-
-
-def _cache_candidates() -> Iterator[Path]:
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        yield Path(chosen) / "roadsep"
-    home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
-    folder = Path(home) if home else Path(os.path.expanduser("~/.cache"))  # noqa: PTH111
-    if folder.is_absolute():
-        yield folder / "roadsep"
-    if hasattr(os, "getuid"):
-        shared = Path(tempfile.gettempdir()) / f"roadsep-{os.getuid()}"
-        # The cache holds code, so a folder that another user made is not trusted.
-        if not shared.exists() or shared.lstat().st_uid == os.getuid():
-            yield shared
-
-
-@functools.cache
 def _cache_folder(source: Path) -> Path | None:
-    root = _cache_root()
+    root = cache_root()
     if root is None or not source.is_file():
         return None
     return root / f"{source.stem}-{source_digest(source)}"
@@ -153,18 +153,55 @@ def _imported_files(path: Path, text: str) -> Iterator[Path]:
         yield from (file for file in files if file.is_file())
 
 
-class _CompileNotice(event.Listener):
-    """Says once why the first run is slow."""
+class _LeanLibrary(codegen.JITCodeLibrary):
+    """Gives kernels the same machine code as numba's own class, without the work that is lost."""
+
+    def _optimize_functions(self, ll_module: Any) -> None:
+        """numba sets up LLVM's passes anew even for each mere declaration."""
+        ll_module.data_layout = self._codegen._data_layout
+        bodies = [function for function in ll_module.functions if not function.is_declaration]
+        super()._optimize_functions(SimpleNamespace(functions=bodies))
+
+    def _finalize_final_module(self) -> None:
+        """What Python cannot call is copied into its callers, and needs no machine code itself."""
+        module = self._final_module
+        own = [each.name for each in module.functions if not each.is_declaration]
+        names = [each.name for each in module.global_variables]
+        # These mark an entry for Python, and a recursive call that goes by its target's address.
+        if own and not any(n.startswith(("_ZN7cpython", ".numba.unresolved")) for n in own + names):
+            self._finalized = True
+            self._get_module_for_linking()
+            # numba stores each function's environment in a variable, which must exist.
+            kept = [f'@"{name}" = common global i8* null' for name in names if "NumbaEnv" in name]
+            empty = self._codegen._create_empty_module(self.name)
+            self._final_module = _llvm.parse_assembly("\n".join([str(empty), *kept]))
+        super()._finalize_final_module()
+
+
+class _Compiling(event.Listener):
+    """Says once why the first run is slow, and uses `_LeanLibrary` for roadsep's kernels only.
+
+    numba's compiler lock is held, so nothing else is compiled meanwhile.
+    """
 
     told = False
+    outermost: Any = None
 
     def on_start(self, event: Any) -> None:
-        if not self.told and event.data["dispatcher"].__module__.startswith("roadsep."):
-            self.told = True
-            logging.getLogger("roadsep").info("Compiling kernels; later runs reuse them.")
+        compiled = event.data["dispatcher"]
+        if self.outermost is None and compiled in declared:
+            if not self.told:
+                self.told = True
+                logging.getLogger("roadsep").info("Compiling kernels; later runs reuse them.")
+            # Python cannot call numba's runtime either, but kernels call its machine code.
+            rtsys.initialize(compiled.targetctx)
+            self.outermost = compiled
+            compiled.targetctx.codegen()._library_class = _LeanLibrary
 
     def on_end(self, event: Any) -> None:
-        pass
+        if event.data["dispatcher"] is self.outermost:
+            del self.outermost.targetctx.codegen()._library_class
+            self.outermost = None
 
 
-event.register("numba:compile", _CompileNotice())
+event.register("numba:compile", _Compiling())

@@ -1,31 +1,38 @@
-"""What `roadsep analyze` costs on New York, as a process of its own, beside RoutingKit's ordering.
+"""What whole commands cost, each as a process of its own, beside an earlier checkout of roadsep.
 
-Every run starts a new database and uses one thread for the order. The first has an empty kernel
-cache. Needs `routingkit-cch`, and ROADSEP_TEST_DATA naming the folder of real networks.
+The two take turns, on two cores, with a cache folder each. Every `analyze` starts a new database,
+and the first has an empty cache. Without a checkout, New York is instead ordered on one thread
+beside RoutingKit, which needs `routingkit-cch`. ROADSEP_TEST_DATA names the real networks.
 """
 
 import argparse
+import compileall
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import routingkit_cch
 
 from roadsep.graphdb import Database, Network
 
 GIB = 2**30
 NEW_YORK = "roads/dimacs9-ny/USA-road-d.NY.gr.gz"
+MONACO = "roads/osm-monaco/monaco.osm.pbf"
+THIS_CHECKOUT = Path(__file__).resolve().parents[1]
 LARGE_WIDTH = 3163
 
 
 class Run(NamedTuple):
     seconds: float
     peak_bytes: int
+    cpu_seconds: float
     compiled: bool
 
 
@@ -36,9 +43,17 @@ class Row(NamedTuple):
     met: bool | None = None
 
 
-def run(cache: Path, *arguments: object) -> Run:
-    command = [sys.executable, "-m", "roadsep.cli", *map(str, arguments)]
-    environment = {**os.environ, "NUMBA_CACHE_DIR": str(cache)}
+def run(cache: Path, *arguments: object, checkout: Path = THIS_CHECKOUT) -> Run:
+    """`cache` keeps the kernels, and a copy of the checkout with its bytecode."""
+    if not (package := cache / "site" / "roadsep").exists():
+        for name in ("algorithms", "cli", "graphdb", "sql"):
+            shutil.copytree(checkout / name, package / name)
+        (package / "__init__.py").touch()
+        compileall.compile_dir(package, quiet=1)
+    command = [sys.executable, "-P", "-m", "roadsep.cli", *map(str, arguments)]
+    tuned = ("NUMBA_", "PYTHON", "OMP_", "OPENBLAS_")
+    environment = {key: value for key, value in os.environ.items() if not key.startswith(tuned)}
+    environment |= {"NUMBA_CACHE_DIR": str(cache), "PYTHONPATH": str(cache / "site")}
     with tempfile.TemporaryFile("w+") as output:
         started = time.perf_counter()
         process = subprocess.Popen(command, stdout=output, stderr=output, env=environment)
@@ -50,7 +65,7 @@ def run(cache: Path, *arguments: object) -> Run:
     if process.returncode:
         sys.exit(text)
     peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return Run(seconds, peak, "Compiling" in text)
+    return Run(seconds, peak, usage.ru_utime + usage.ru_stime, "Compiling" in text)
 
 
 def analyze(data: Path, folder: Path, name: str) -> tuple[Run, float]:
@@ -62,6 +77,8 @@ def analyze(data: Path, folder: Path, name: str) -> tuple[Run, float]:
 
 
 def peer_seconds(data: Path) -> float:
+    import routingkit_cch
+
     folder = data / "bench" / "dimacs9-ny"
     first_out, head = (np.fromfile(folder / name, np.uint32) for name in ("first_out", "head"))
     places = [np.fromfile(folder / name, np.float32).tolist() for name in ("latitude", "longitude")]
@@ -93,6 +110,43 @@ def new_york_rows(data: Path, folder: Path, repeats: int) -> list[Row]:
     ]
 
 
+def compared_rows(data: Path, folder: Path, earlier: Path, repeats: int) -> list[Row]:
+    """With no repeats, only the first runs are compared."""
+    checkouts = {"now": THIS_CHECKOUT, "earlier": earlier}
+
+    def each(*arguments: object, new: bool = True) -> list[Run]:
+        runs = []
+        for name, checkout in checkouts.items():
+            path = folder / f"{name}.duckdb"
+            if new:
+                path.unlink(missing_ok=True)
+            runs.append(run(folder / name, *arguments, "--db", path, checkout=checkout))
+        return runs
+
+    def row(figure: str, most: float, turns: list[list[Run]]) -> Row:
+        now, then = (min(runs) for runs in zip(*turns, strict=True))
+        ratio = now.seconds / then.seconds
+        times = f"{now.seconds:.2f} s of {then.seconds:.2f} s"
+        work = f"CPU {now.cpu_seconds:.2f} s of {then.cpu_seconds:.2f} s"
+        return Row(figure, f"{ratio:.2f} ({times}; {work})", f"{most} at most", ratio <= most)
+
+    def repeated(command: Callable[[], list[Run]]) -> list[list[Run]]:
+        """The first turn may compile, or store a supergraph."""
+        return [command() for _ in range(1 + repeats)][1:]
+
+    monaco = partial(each, "analyze", data / MONACO)
+    rows = [row("The first `analyze`, on Monaco", 0.55, [monaco()])]
+    if repeats:
+        new_york = partial(each, "analyze", data / NEW_YORK, "--name", "ny")
+        route = partial(each, "route", "ny", 1, 200_000, new=False)
+        rows += [
+            row("`analyze` on Monaco", 0.6, [monaco() for _ in range(repeats)]),
+            row("`analyze` on New York", 0.55, repeated(new_york)),
+            row("One `route` on New York", 0.6, repeated(route)),
+        ]
+    return rows
+
+
 def store_large_grid(path: Path) -> None:
     node = np.arange(LARGE_WIDTH**2, dtype=np.int32).reshape(LARGE_WIDTH, -1)
     u = np.concatenate([node[:, :-1].ravel(), node[:-1].ravel()])
@@ -121,7 +175,7 @@ def large_rows(folder: Path) -> list[Row]:
     }
     rows = []
     for label, command in commands.items():
-        seconds, peak, _ = run(folder / "cache", *command, "--db", path)
+        seconds, peak, *_ = run(folder / "cache", *command, "--db", path)
         value = f"{seconds:.0f} s, {peak / GIB:.1f} GiB"
         rows.append(Row(f"{label}, 10 million nodes", value, "below 8 GiB", peak < 8 * GIB))
     return rows
@@ -129,7 +183,13 @@ def large_rows(folder: Path) -> list[Row]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=3, help="the best of this many counts")
+    parser.add_argument("earlier", type=Path, nargs="?", help="the checkout to compare with")
+    parser.add_argument(
+        "--repeats",
+        type=int,
+        default=3,
+        help="the best of this many counts; beside a checkout, 0 compares only the first run",
+    )
     parser.add_argument(
         "--large", action="store_true", help="import orders of a large grid instead"
     )
@@ -140,6 +200,10 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         if arguments.large:
             rows = large_rows(Path(folder))
+        elif arguments.earlier:
+            if hasattr(os, "sched_setaffinity"):
+                os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
+            rows = compared_rows(Path(data), Path(folder), arguments.earlier, arguments.repeats)
         else:
             rows = new_york_rows(Path(data), Path(folder), arguments.repeats)
     print("| Figure | Measured | Target | Met |\n|---|---:|---|---|")

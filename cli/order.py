@@ -7,7 +7,7 @@ from ..graphdb import Database, OrderRecord
 from ..graphdb.orders.options import AnyOrderOptions
 from .app import DbOption, GraphArgument, app, writing
 from .options import with_options
-from .terminal import print_frame
+from .terminal import print_table
 
 
 @app.command()
@@ -30,4 +30,5 @@ def order(graph: GraphArgument, *, db: DbOption = None, **options: Any) -> None:
 
 def print_quality(database: Database, orders: list[OrderRecord]) -> None:
     ids = [order.order_id for order in orders]
-    print_frame(database.sql(sql.query("orders/quality"), [ids]), "Order quality")
+    table = next(database.sql_batches(sql.query("orders/quality"), [ids]))
+    print_table(table.columns, table.rows, "Order quality")

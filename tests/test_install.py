@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 
 from roadsep.graphdb import Database
+from roadsep.graphdb.orders.compute import compute_order, warm_up_grid
+from roadsep.graphdb.orders.options import OrderOptions
 from support import grid_network, run_process, store
 
 ROOT = Path(__file__).parents[1]
@@ -22,6 +24,36 @@ from roadsep.cli.main import run
 for command in (["--help"], ["analyze", "--help"], ["list"], ["sql", "from scaling_by_level"]):
     assert run([*command, *sys.argv[1:]] if command[-1] != "--help" else command) == 0
 print("loaded:", *sorted({"igraph", "matplotlib", "numba", "scipy", "shapely"} & set(sys.modules)))
+"""
+
+MAIN_COMMANDS = """
+import sys
+from roadsep.cli.main import run
+
+assert run(["analyze", "--replace", *sys.argv[1:]]) == 0
+assert run(["route", "ladder", "1", "60", *sys.argv[2:]]) == 0
+print("loaded:", *sorted({"igraph", "matplotlib", "pandas", "scipy.linalg"} & set(sys.modules)))
+"""
+
+PARTS = (
+    "rehearsal.cut(grid.graph)",
+    "rehearsal.refine(grid.graph)",
+    "compute.compute_order(grid, compute.OrderOptions())",
+)
+# Prints the signatures with which Python calls kernels, once all of them are in the cache.
+REHEARSED = """
+import sys
+from numba.core.dispatcher import Dispatcher
+from roadsep.algorithms.dissection import rehearsal
+from roadsep.graphdb.orders import compute
+
+def noted(kernel, *given, inner=Dispatcher._compile_for_args):
+    print(kernel.__module__, kernel.__name__, [kernel.typeof_pyval(each) for each in given])
+    return inner(kernel, *given)
+
+Dispatcher._compile_for_args = noted
+grid = compute.warm_up_grid(True)
+eval(sys.argv[1])
 """
 
 # Prints each kernel that is first used while the clock runs.
@@ -115,6 +147,20 @@ def test_a_second_process_compiles_nothing(cli, db_path, tmp_path):
     second = run_process("analyze", path, "--replace", "--db", db_path)
     assert second.returncode == 0 and "Ordering" in second.stderr
     assert "Compiling" not in second.stderr
+
+
+def test_analyze_and_route_load_no_library_that_they_do_not_use(cli, db_path, tmp_path):
+    path = write_ladder(tmp_path / "ladder.gr")
+    cli("analyze", path)
+    cli("route", "ladder", 1, 60)
+    assert python("-c", MAIN_COMMANDS, path, "--db", db_path).stdout.endswith("loaded:\n")
+
+
+def test_the_two_rehearsals_share_out_the_kernels_of_a_flow_order():
+    compute_order(warm_up_grid(True), OrderOptions())
+    cut, refine, order = (set(python("-c", REHEARSED, part).stdout.splitlines()) for part in PARTS)
+    assert cut | refine == order
+    assert not any("cutter" in name or "anneal" in name for name in cut & refine)
 
 
 def test_no_kernel_is_compiled_or_loaded_while_a_flow_order_is_timed():

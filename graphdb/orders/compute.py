@@ -63,6 +63,10 @@ def compute_order(
     threads = thread_count(threads)
     threads = threads if method_of(options.method).threaded else 1
     with stage(f"Ordering {source.graph.node_count:,} nodes") as progress:
+        if options.method == "flow":
+            from .compiling import compile_flow
+
+            compile_flow(threads, stage)
         _warm_up(_stand_in(options), source.x is not None)
         started = clock()
         order, lower = _dissect(source, options, threads, progress)

@@ -1,10 +1,9 @@
 """The object that answers queries from memory."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from ...algorithms.arrays import Floats, Ints, Progress, no_progress
@@ -15,6 +14,9 @@ from ..memory import require_memory
 from ..storage.records import GraphRecord
 from .places import Place, Places
 from .routes import Route
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Router:
@@ -108,12 +110,14 @@ class Router:
         """The numbers of the arcs that lead directly from one node to the other."""
         return self._arcs_between(self._places.nodes([source]), self._places.nodes([target]))[1]
 
-    def supergraph_weights(self) -> pd.DataFrame:
+    def supergraph_weights(self) -> "pd.DataFrame":
         """The customized weights, `up` from `tail` to `head` and `down` back, as doubles.
 
         `tail` and `head` are node numbers, as in `supergraph_arcs`. After perfect customization,
         the weights are the distances between the two.
         """
+        import pandas as pd
+
         metric, graph = self._metric, self._metric.topology.graph
         up, down = halves(perfect_weights(graph, metric.slots) if metric.perfect else metric.slots)
         node = np.argsort(graph.rank)
@@ -129,6 +133,8 @@ class Router:
 
     def _arcs_between(self, sources: Ints, targets: Ints) -> tuple[Ints, Ints]:
         """The arcs between the pairs, after the pair that each belongs to."""
+        import pandas as pd
+
         arcs = self._metric.topology.arcs
         leaving = np.flatnonzero(np.isin(arcs.tail, sources))
         pairs = pd.DataFrame({"tail": sources, "head": targets, "pair": np.arange(len(sources))})
@@ -140,7 +146,7 @@ class Router:
 
     def _in_arc_order(self, weights: Any) -> Any:
         graph = self.graph
-        if isinstance(weights, pd.DataFrame):
+        if hasattr(weights, "columns"):
             if not {"arc", "weight"} <= set(weights.columns):
                 names = ", ".join(map(str, weights.columns))
                 raise InputError(f"The weights need the columns arc and weight, but have {names}.")

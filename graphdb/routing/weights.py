@@ -6,11 +6,10 @@ from typing import Any
 
 import duckdb
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from ... import sql
-from ...algorithms.arrays import Floats, Ints
+from ...algorithms.arrays import Flags, Floats, Ints
 from ...algorithms.cch.weights import EXACT_LIMIT, REMEDY
 from ...algorithms.errors import InputError
 from ..files import StrPath
@@ -82,9 +81,16 @@ def read_update(path: StrPath, router: Router) -> tuple[Ints, NDArray[Any]]:
     if len(missing := np.setdiff1d(np.arange(len(weights)), rows)):
         tail, head = router._places.ids[[sources[missing[0]], targets[missing[0]]]]
         raise table.error(missing[0], f"no arc leads from {tail} to {head}. Check the direction.")
-    if len(repeated := rows[pd.Index(arcs).duplicated()]):
+    if len(repeated := rows[_repeats(arcs)]):
         raise table.error(int(repeated[0]), "this pair is listed twice. Give it one weight.")
     return arcs, weights[rows]
+
+
+def _repeats(values: Ints) -> Flags:
+    """Whether each value has come before."""
+    repeats = np.ones(len(values), np.bool_)
+    repeats[np.unique(values, return_index=True)[1]] = False
+    return repeats
 
 
 def _warn_if_rounded(weights: Floats, owner: str) -> None:
@@ -101,7 +107,7 @@ def _arc_numbers(column: Column, graph: GraphRecord) -> Ints:
     column.require(
         (arcs >= 0) & (arcs <= last), f"there is no arc {{}}. They run from 0 to {last}."
     )
-    if len(rows := np.flatnonzero(pd.Index(arcs).duplicated())):
+    if len(rows := np.flatnonzero(_repeats(arcs))):
         raise column.error(rows[0], f"arc {arcs[rows[0]]} is listed twice. Give it one weight.")
     return arcs
 

@@ -1,22 +1,26 @@
 """Opening a database file: creating it, checking its format, and bringing it up to date."""
 
+import hashlib
 import os
 import re
 import tempfile
 import threading
 import weakref
+import zlib
 from collections.abc import Iterable
 from contextlib import closing, suppress
+from importlib import metadata
 from pathlib import Path
 
 import duckdb
 
 from ... import sql
-from ...algorithms.errors import DatabaseError
+from ...algorithms.cache import cache_root
+from ...algorithms.errors import DatabaseError, RoadsepError
 from .. import locks
-from ..files import scratch_folder
+from ..files import atomic_file, scratch_folder
 from ..reporting import log
-from .countries import country_codes_script
+from . import countries
 
 Connection = duckdb.DuckDBPyConnection
 
@@ -29,6 +33,7 @@ COPY = "roadsep_copy"
 # On Windows, DuckDB passes on the system's words, and adds the last phrase if it finds the holder.
 _LOCKED = re.compile("Could not set lock|used by another process|File is already open in")
 _DISK_FULL = re.compile("No space left|File too large|Disk quota exceeded|not enough space on")
+_MAIN_HEADER_BYTES = 4096
 _opening = threading.Lock()
 _files: "weakref.WeakKeyDictionary[Connection, tuple[Path, os.stat_result]]"
 _files = weakref.WeakKeyDictionary()
@@ -155,10 +160,7 @@ def _create_file(path: Path, read_only: bool) -> None:
         )
     with scratch_folder(path.parent) as folder:
         draft = folder / "draft.duckdb"
-        settings: dict = {"storage_compatibility_version": PORTABLE_STORAGE}
-        with closing(duckdb.connect(draft.absolute(), config=settings)) as connection:
-            _install(connection, sql.table_scripts())
-            connection.execute("checkpoint")
+        _write_empty(draft)
         try:
             # Unlike a rename, a link never replaces a file that another process just made.
             with suppress(FileExistsError):
@@ -166,6 +168,37 @@ def _create_file(path: Path, read_only: bool) -> None:
         except OSError:
             if not path.exists():
                 draft.rename(path)
+
+
+def _write_empty(draft: Path) -> None:
+    """Make a database with no graphs. Binding the views takes over a second, so one is cached."""
+    settings: dict = {"storage_compatibility_version": PORTABLE_STORAGE}
+    cached, content = _cached_empty(), None
+    with suppress(OSError, zlib.error):
+        content = cached and zlib.decompress(cached.read_bytes())
+    with closing(duckdb.connect(draft.absolute(), config=settings)) as connection:
+        if not content:
+            _install(connection, sql.table_scripts())
+            connection.execute("checkpoint")
+    with draft.open("rb+") as file:
+        # Each file keeps its own main header, by whose random id DuckDB refuses another's log.
+        file.seek(_MAIN_HEADER_BYTES)
+        if content:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        elif cached:
+            with suppress(RoadsepError, OSError), atomic_file(cached, replace=True) as copy:
+                copy.write_bytes(zlib.compress(file.read(), 1))
+
+
+def _cached_empty() -> Path | None:
+    """Its name covers all that shapes it."""
+    code = [Path(module).read_text("utf-8") for module in (__file__, countries.__file__)]
+    versions = [duckdb.__version__, metadata.version("pycountry"), sql.FORMAT_VERSION]
+    parts = [code, versions, sql.table_scripts(), sql.views_digest(), sql.COMMON_COLUMNS]
+    digest = hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+    return (root := cache_root()) and root / f"empty-database-{digest}"
 
 
 def _open_locked(path: Path, read_only: bool) -> Connection:
@@ -254,7 +287,7 @@ def _read_meta(connection: Connection, path: Path) -> dict[str, str]:
 def _install(connection: Connection, scripts: Iterable[str]) -> None:
     """Run the scripts that make or migrate the tables, and write the views, all or nothing."""
     connection.begin()
-    for script in (*scripts, country_codes_script(), *sql.view_scripts().values()):
+    for script in (*scripts, countries.country_codes_script(), *sql.view_scripts().values()):
         connection.execute(script)
     ours = {*sql.table_names(), *sql.view_scripts()}
     uncommented = connection.execute(

@@ -150,11 +150,8 @@ class Store:
     @contextmanager
     def arrays(self, name: str, columns: Mapping[str, Any]) -> Iterator[None]:
         """Let queries read arrays as the table `name`. Masked values and NaN read as NULL."""
-        import pandas as pd
-
-        frame = pd.DataFrame({key: _column(value) for key, value in columns.items()}, copy=False)
         with self.errors():
-            self.connection.register(name, frame)
+            self.connection.register(name, {key: _column(value) for key, value in columns.items()})
         try:
             yield
         finally:
@@ -207,11 +204,9 @@ def _scalar(value: Any) -> Any:
 
 
 def _column(values: Any) -> Any:
-    import pandas as pd
-
-    if isinstance(values, np.ma.MaskedArray):
-        if values.dtype.kind == "f":
-            return values.filled(np.nan)
-        kind = pd.arrays.BooleanArray if values.dtype.kind == "b" else pd.arrays.IntegerArray
-        return kind(np.ascontiguousarray(values.data), np.ma.getmaskarray(values))
-    return np.ascontiguousarray(values)
+    if not isinstance(values, np.ma.MaskedArray):
+        return np.ascontiguousarray(values)
+    if values.dtype.kind == "f":
+        return np.ascontiguousarray(values.filled(np.nan))
+    mask = np.ascontiguousarray(np.ma.getmaskarray(values))
+    return np.ma.MaskedArray(np.ascontiguousarray(values.data), mask)

@@ -1,0 +1,40 @@
+"""Two small runs that reach about half of the flow order's kernels each, and few of the other's.
+
+numba compiles a kernel when it is first called, and one at a time. With these, two processes can
+share that work.
+"""
+
+import numpy as np
+
+from ..elimination.hierarchy import separator_hierarchy
+from ..elimination.tree import elimination_tree
+from ..graph import Graph
+from ..jit import is_ready
+from .annealing import anneal_windows
+from .cutter import run_cutters
+from .dissection import Subproblem
+from .order import order_task, split_order
+from .plans import checked_plan
+from .reduction import Core
+
+
+def is_compiled() -> bool:
+    """Whether the largest kernel of each half is."""
+    return is_ready(run_cutters) and is_ready(anneal_windows)
+
+
+def cut(graph: Graph) -> None:
+    """Dissect a connected graph of at least 100 nodes, without reducing it first."""
+    n, nowhere = graph.node_count, np.empty(0)
+    first_out, head = (array.astype(np.uint32) for array in graph)
+    core = Core(first_out, head, np.ones(n, np.float32), nowhere, nowhere)
+    preset = checked_plan("fast", "search", balanced=False).cutting._replace(leaf_size=2)
+    order_task(Subproblem(core, np.array([[0, n]], np.int64), preset, 1.0, 0))
+
+
+def refine(graph: Graph) -> None:
+    """Reduce the graph, leave its core uncut, refine that order, and find its separators."""
+    split = split_order(graph, parts=1, preset="fast", threads=1)
+    sizes = [int(task.pieces[-1, 1]) for task in split.tasks]
+    order = split.join([np.stack([np.arange(n), np.zeros(n, np.int64)]) for n in sizes])
+    separator_hierarchy(elimination_tree(graph, order))
