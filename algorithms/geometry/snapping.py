@@ -12,6 +12,7 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats, Ints
+from .polylines import runs
 from .projection import EARTH_RADIUS, unwrap_longitudes
 
 
@@ -94,8 +95,7 @@ def snap(
         reach /= EARTH_RADIUS * np.cos(latitude)
     place = x + 1j * y
     step = np.flatnonzero(line[1:] == line[:-1])
-    first = np.flatnonzero(np.diff(line, prepend=-1))
-    last = np.append(first[1:], len(line)) - 1
+    first, last = runs(line)
     length = np.bincount(line[step], abs(place[node[step + 1]] - place[node[step]]), line[-1] + 1)
     short = length[line[first]] <= 2 * reach[node[first]]
     joints = _Ends(node[first[short]], node[last[short]], length[line[first[short]]])

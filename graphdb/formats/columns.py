@@ -109,6 +109,8 @@ class InputTable:
     has_header: bool = True
     is_text: bool = False
     facts: dict[str, Any] = field(default_factory=dict)
+    item: str = "column"
+    """What messages call a column."""
 
     def take(self, rows: Ints) -> "InputTable":
         """These rows, in this order. Errors name their old places."""
@@ -144,13 +146,13 @@ class InputTable:
         if index is None and name.isdecimal() and 1 <= int(name) <= len(self.names):
             index = int(name) - 1
         if index is None:
-            raise self.refuse(f"there is no column {shown(name)}. {self.listing()}")
+            raise self.refuse(f"there is no {self.item} {shown(name)}. {self.listing()}")
         return index
 
     def listing(self) -> str:
         if not self.has_header:
             return f"It has no header, and {len(self.names)} columns that go by number."
-        return f"Its columns are {', '.join(map(shown, self.names[:40]))}."
+        return f"Its {self.item}s are {', '.join(map(shown, self.names[:40]))}."
 
     def refuse(self, problem: str) -> InputError:
         return InputError.at(self.source, problem)

@@ -72,10 +72,11 @@ def read_regions(
 
 
 def _names(features: Layer, name_column: str | None) -> list[Any]:
-    column = features.named(name_column) if name_column else features.find(*_NAME_ATTRIBUTES)
-    values = [*features.table().column(features.names.index(column)).labels()] if column else []
-    if column and (name_column or any(values)):
-        log.info("The polygons are named by their attribute '%s'.", column)
+    table = features.table()
+    column = table.named(name_column) if name_column else table.find(_NAME_ATTRIBUTES)
+    values = [] if column is None else [*table.column(column).labels()]
+    if column is not None and (name_column or any(values)):
+        log.info("The polygons are named by their attribute '%s'.", table.names[column])
         return [" ".join(value.split()) for value in values]
     if features.feature_count > 1:
         log.info("The polygons are merged. For one graph each, give `name_column`.")

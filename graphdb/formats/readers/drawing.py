@@ -7,18 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....algorithms.arrays import Flags, Floats, Ints
+from ....algorithms.geometry.polylines import runs
 from ...network import Network
 from ...reporting import log
-from ..columns import LINE_TEXT, InputTable, word_list
-from .node_table import GEOMETRY_NAMES, axis_columns
+from ..columns import InputTable, word_list
+from .node_table import axis_columns
 
-_END_WORDS = (
-    ("1", "2"),
-    *zip(
-        word_list("from source start begin u a src src origin origin o tail 0"),
-        word_list("to target end end v b dst dest destination dest d head 1"),
-        strict=True,
-    ),
+_END_WORDS = word_list(
+    "1,2 from,to source,target start,end begin,end u,v a,b src,dst src,dest origin,destination "
+    "origin,dest o,d tail,head 0,1"
 )
 """What the names of columns for the two ends' positions begin or end with."""
 
@@ -55,11 +52,6 @@ class Drawn(NamedTuple):
     crs: str | None = None
 
 
-def runs(values: Ints) -> tuple[Ints, Ints]:
-    """Where each run of equal values, none of them negative, begins and ends."""
-    return np.flatnonzero(np.diff(values, prepend=-1)), np.flatnonzero(np.diff(values, append=-1))
-
-
 def of_shapes(table: InputTable, parts: NDArray[Any], row: Ints, notes: dict[str, int]) -> Drawing:
     """The lines among single geometries, each of which belongs to a row. The others are counted."""
     import shapely
@@ -82,16 +74,6 @@ def of_shapes(table: InputTable, parts: NDArray[Any], row: Ints, notes: dict[str
     return Drawing(x, y, z, line, row[lines][line])
 
 
-def geometry_column(table: InputTable, *, search: bool) -> int | None:
-    """The column of lines: by its name, or with `search` by its first value."""
-    if not table.row_count:
-        return None
-    if (index := table.find(GEOMETRY_NAMES)) is not None or not search:
-        return index
-    firsts = (table.column(index).value(0) for index in range(len(table.names)))
-    return next((index for index, text in enumerate(firsts) if LINE_TEXT.match(text)), None)
-
-
 def of_geometry(table: InputTable, index: int, notes: dict[str, int]) -> Drawn:
     import shapely
 
@@ -108,7 +90,7 @@ def of_geometry(table: InputTable, index: int, notes: dict[str, int]) -> Drawn:
 def of_end_positions(table: InputTable) -> Drawn | None:
     """From columns such as pgRouting's x1, y1, x2 and y2."""
     if table.has_header:
-        found = ([axis_columns(table, word) for word in words] for words in _END_WORDS)
+        found = ([axis_columns(table, word) for word in words.split(",")] for words in _END_WORDS)
         start, end = next((axes for axes in found if all(axes)), (None, None))
         if start is None or end is None:
             return None

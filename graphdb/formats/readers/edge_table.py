@@ -203,6 +203,12 @@ def cost_pairs(table: InputTable) -> list[MetricColumns]:
     return sorted(usable, key=lambda pair: (pair.name != "cost", pair.ahead))
 
 
+def costs(table: InputTable, index: int, name: str | None = None) -> Floats:
+    """With NaN for those that are missing. osm2po closes a way by a cost of a million."""
+    values = table.column(index).optional_numbers(f"'{name or table.names[index]}'")
+    return np.where(values == 1e6, -1, values) if {"clazz", "kmh"} <= {*table.keys} else values
+
+
 def metric_columns(
     rows: RoadRows, pairs: list[MetricColumns], options: ReadOptions
 ) -> dict[str, MetricColumns]:

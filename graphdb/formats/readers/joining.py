@@ -7,16 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....algorithms.arrays import Flags, Floats, Ints
+from ....algorithms.arrays import Floats, Ints
 from ....algorithms.connectivity import count_and_largest, weak_labels
 from ....algorithms.errors import InputError
+from ....algorithms.geometry.polylines import Places, drawn_backward, node_places, numbered, runs
 from ....algorithms.graph import pair_keys
 from ...network import Network
 from ...reporting import log
 from ..columns import Column, InputTable
 from ..options import ReadOptions
 from .degrees import METRES, Ground, ground, node_locator, placed
-from .drawing import Drawing, runs
+from .drawing import Drawing
 from .edge_table import RoadRows
 from .node_table import NodeColumns, Numbering, node_positions, number_nodes
 from .segments import FALLEN_APART, add_nodes, drop_unused_nodes
@@ -44,7 +45,7 @@ class _Vertices(NamedTuple):
 def by_ids(rows: RoadRows, options: ReadOptions, notes: Counter) -> Links:
     assert rows.ends is not None
     ends = [rows.table.column(end) for end in rows.ends]
-    ids, numbers = _numbered(ends, rows.nodes, rows.node_columns, options)
+    ids, numbers = _node_numbers(ends, rows.nodes, rows.node_columns, options)
     links = Network(len(ids), numbers[-2], numbers[-1], crs=rows.crs)
     links.source_id = ids if rows.labels is None or len(rows.labels) != len(ids) else rows.labels
     if rows.nodes is not None and rows.node_columns is not None:
@@ -54,7 +55,7 @@ def by_ids(rows: RoadRows, options: ReadOptions, notes: Counter) -> Links:
     return _along_lines(links, rows, rows.drawing, options, notes)
 
 
-def _numbered(
+def _node_numbers(
     ends: list[Column], nodes: InputTable | None, columns: NodeColumns | None, options: ReadOptions
 ) -> Numbering:
     """The nodes of the node table's rows, if there is one, and of the two ends."""
@@ -121,11 +122,11 @@ def _along_lines(
     place, (first, last) = drawing.x + 1j * drawing.y, runs(drawing.row)
     u, v = links.tail[drawing.row[first]], links.head[drawing.row[first]]
     flipped = np.zeros(len(u), np.bool_)
-    position, off = _first_places(links.node_count, u, v, place[first], place[last])
+    position, off = node_places(links.node_count, u, v, place[first], place[last])
     if off.any() and drawing.has_shape:
-        flipped = _drawn_backward(u, v, place[first], place[last])
+        flipped = drawn_backward(u, v, place[first], place[last])
         first, last = np.where(flipped, last, first), np.where(flipped, first, last)
-        position, off = _first_places(links.node_count, u, v, place[first], place[last])
+        position, off = node_places(links.node_count, u, v, place[first], place[last])
     if rows.is_layer and rows.share is None and options.source_column is None:
         _check_ids(links, rows, place[first], place[last], off)
     if np.any(lacking := np.isnan(position)):
@@ -145,10 +146,10 @@ def _along_lines(
         return Links(links, None, np.bincount(row, length, len(u)), unit)
 
     # The two rows of a two-way road share their shape points; a bridge shares none with a street.
-    road = _codes(pair_keys(np.minimum(u, v), np.maximum(u, v)))[drawing.row]
+    road = numbered(pair_keys(np.minimum(u, v), np.maximum(u, v)))[drawing.row]
     node, inner = np.empty(len(place), np.int32), np.ones(len(place), np.bool_)
     inner[first] = inner[last] = False
-    point = _codes(pair_keys(road[inner], _codes(place[inner])))
+    point = numbered(pair_keys(road[inner], numbered(place[inner])))
     points = place[inner][np.unique(point, return_index=True)[1]]
     node[inner], node[first], node[last] = add_nodes(links, points.real, points.imag)[point], u, v
     start = np.flatnonzero(drawing.row[1:] == drawing.row[:-1])
@@ -158,34 +159,10 @@ def _along_lines(
     return Links(links, row, ground(links).lengths(links.tail, links.head), unit)
 
 
-def _codes(values: Floats | Ints) -> Ints:
-    import pandas as pd
-
-    return pd.factorize(values)[0]
-
-
-def _first_places(
-    count: int, u: Ints, v: Ints, start: Floats, end: Floats
-) -> tuple[Floats, Floats]:
-    """Each node's first place, and how far from it each end lies."""
-    nodes, given = np.append(u, v), np.append(start, end)
-    position = np.full(count, np.nan, np.complex128)
-    position[nodes[::-1]] = given[::-1]
-    return position, abs(position[nodes] - given)
-
-
-def _drawn_backward(u: Ints, v: Ints, start: Floats, end: Floats) -> Flags:
-    """Whether a line runs from `v` to `u`. A node lies where most of its lines have an end."""
-    spots = _codes(np.append(start, end)).reshape(2, -1)
-    pair = _codes(np.concatenate([pair_keys(node, spot) for node in (u, v) for spot in spots]))
-    u_start, u_end, v_start, v_end = np.bincount(pair)[pair].reshape(4, -1)
-    return u_end + v_start > u_start + v_end
-
-
-def _check_ids(links: Network, rows: RoadRows, start: Floats, end: Floats, off: Floats) -> None:
+def _check_ids(links: Network, rows: RoadRows, start: Places, end: Places, off: Floats) -> None:
     """Attributes named from and to may be cross streets, house numbers or mileposts."""
     scattered = np.mean(off > np.median(abs(end - start)) / 2) > 0.05
-    if scattered or links.node_count > 1.5 * _codes(np.append(start, end)).max() + 10:
+    if scattered or links.node_count > 1.5 * numbered(np.append(start, end)).max() + 10:
         raise rows.table.refuse("the ids do not fit the places where the lines end.")
 
 
@@ -222,9 +199,9 @@ def _number_vertices(
     if rows.geographic and np.any(x == 180):
         # A line that is cut at the antimeridian goes on from the same point.
         x = np.where(x == -180, 180.0, x)
-    node = _codes(x + 1j * y + 0.0)
+    node = numbered(x + 1j * y + 0.0)
     if (level := _levels(rows.table, drawing)) is not None:
-        node = _codes(pair_keys(node, _codes(level)))
+        node = numbered(pair_keys(node, numbered(level)))
     count = int(node.max(initial=-1)) + 1
     low, high, *position = np.full((5, count), np.nan)
     position[0][node], position[1][node], position[2][node] = x, y, 0 if level is None else level
@@ -287,7 +264,7 @@ def _tell_of_near_misses(
         metres /= 100
         ends = np.flatnonzero(np.bincount(node[np.concatenate(runs(line))]) == 1)
         cell = metres / (1e5 if plane.geographic else in_metres)
-        spot = _codes(np.rint((plane.x + 1j * plane.y) / cell) + 0.0)
+        spot = numbered(np.rint((plane.x + 1j * plane.y) / cell) + 0.0)
         if np.all(np.bincount(spot)[spot[ends]] == 1):
             return
     (node, line, _), joined = _snap(copy.copy(links), vertices, plane, metres)

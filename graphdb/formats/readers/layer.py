@@ -14,7 +14,7 @@ from shapely.errors import GEOSException
 
 from ....algorithms.arrays import Ints
 from ....algorithms.errors import InputError
-from ..columns import InputTable, Locate, name_key
+from ..columns import InputTable, Locate
 from ..frames import Values, row_locator
 from .degrees import Crs, parse_crs
 
@@ -52,20 +52,8 @@ class Layer:
         def column(index: int) -> Values:
             return Values(self.column(self.names[index]), self.error, decimal or ".")
 
-        return InputTable(str(self.path), self.names, self.feature_count, column, self.error)
-
-    def find(self, *wanted: str) -> str | None:
-        """The first of these attributes that the layer has, in any spelling."""
-        by_key = {name_key(name): name for name in reversed(self.names)}
-        found = (name if name in self.names else by_key.get(name_key(name)) for name in wanted)
-        return next(filter(None, found), None)
-
-    def named(self, name: str) -> str:
-        found = self.find(name)
-        if found is None:
-            known = ", ".join(f"'{other}'" for other in self.names[:30]) or "none"
-            raise InputError.at(self.path, f"there is no attribute '{name}'. It has {known}.")
-        return found
+        count = self.feature_count
+        return InputTable(str(self.path), self.names, count, column, self.error, item="attribute")
 
     def error(self, feature: int, problem: str) -> InputError:
         return row_locator(str(self.path), "feature")(feature, problem)

@@ -34,7 +34,7 @@ HIGHWAYS = {
     *CAR_SPEEDS,
     *word_list("track footway path steps pedestrian cycleway bridleway corridor platform elevator"),
     *word_list("busway bus_guideway raceway escape construction proposed services rest_area"),
-    *word_list("bus_stop planned razed no via_ferrata emergency_bay traffic_island"),
+    *word_list("bus_stop planned razed via_ferrata emergency_bay traffic_island"),
 }
 
 ONEWAY = {

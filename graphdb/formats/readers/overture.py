@@ -14,11 +14,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....algorithms.arrays import Floats, Ints
-from ..columns import MISSING_WORDS, Column
+from ....algorithms.geometry.polylines import cut
+from ..columns import MISSING_WORDS, Column, InputTable
 from ..frames import Values
 from ..options import ReadOptions
-from .drawing import Drawing, runs
+from .drawing import Drawing
 from .edge_table import RoadRows
 from .osm_tags import tags_for_ways
 from .segments import BACKWARD, BOTH, CLOSED, FORWARD
@@ -40,7 +40,9 @@ class Rule(NamedTuple):
 
 def in_pieces(rows: RoadRows, options: ReadOptions) -> RoadRows:
     table, drawing, car = rows.table, rows.drawing, options.profile == "car"
-    found = [table.find([name]) for name in ("connectors", "access_restrictions", "road_flags")]
+    found = [_lists(table, name) for name in ("connectors", "access_restrictions", "road_flags")]
+    if found == [None] * 3 and not _has_subtypes(table):
+        return rows
     connectors, access, flags = (None if i is None else table.column(i) for i in found)
     nothing = [[]] * table.row_count
     places = nothing if connectors is None or rows.ends else _parsed(connectors, _connectors)
@@ -50,7 +52,7 @@ def in_pieces(rows: RoadRows, options: ReadOptions) -> RoadRows:
     has_ids = drawing is not None and any(places) and options.snap != 0
     can_cut = drawing is not None and not rows.ends
     cuts = [
-        sorted(own, key=lambda cut: cut[0]) if has_ids else [(at, "") for at in _bounds(its_rules)]
+        sorted(own, key=lambda own: own[0]) if has_ids else [(at, "") for at in _bounds(its_rules)]
         for own, its_rules in zip(places, rules if can_cut else nothing, strict=True)
     ]
     for row, own in enumerate(cuts):
@@ -68,6 +70,10 @@ def in_pieces(rows: RoadRows, options: ReadOptions) -> RoadRows:
     )
     if drawing is None or not (has_ids or len(row) > table.row_count):
         return rows
+    steps, length, _ = rows.measured()
+    step = np.bincount(steps.head, length, steps.node_count)
+    vertex, piece = cut(drawing.row, step, row, np.array(start), np.array(end), _SLACK)
+    x, y, z = (np.interp(vertex, np.arange(len(step)), values) for values in drawing[:3])
     pieces, count = table.take(row), len(table.names)
     ids = [Values(np.array(end, object), pieces.error) for end in (tails, heads)]
     return replace(
@@ -78,9 +84,23 @@ def in_pieces(rows: RoadRows, options: ReadOptions) -> RoadRows:
             column=lambda index: pieces.column(index) if index < count else ids[index - count],
         ),
         ends=(count, count + 1) if has_ids else None,
-        drawing=_cut(drawing, _shares(rows, drawing), row, np.array(start), np.array(end)),
+        drawing=Drawing(x, y, z, piece, piece),
         share=np.subtract(end, start),
     )
+
+
+def _lists(table: InputTable, name: str) -> int | None:
+    """The column of this name, unless it holds something else than lists."""
+    if (index := table.find([name])) is None:
+        return None
+    texts = (str(value) for value in table.column(index).objects())
+    first = next((text for text in texts if text.lower() not in MISSING_WORDS), "[")
+    return index if first.startswith(("[", "(")) else None
+
+
+def _has_subtypes(table: InputTable) -> bool:
+    index = table.find(["subtype"])
+    return index is not None and {*table.column(index).codes()[1]} <= {"road", "rail", "water"}
 
 
 def _parsed(column: Column, read: Any) -> list[list[Any]]:
@@ -166,30 +186,3 @@ def _ways(rules: list[Rule], start: float, end: float) -> int:
             ways = (ways | rule.ways if rule.allowed else ways & ~rule.ways) & ~against
         result &= ways
     return result
-
-
-def _shares(rows: RoadRows, drawing: Drawing) -> Floats:
-    """How far along its row's line each vertex lies."""
-    steps, length, _ = rows.measured()
-    along = np.cumsum(np.bincount(steps.head, length, len(drawing.x)))
-    first, last = (vertex[drawing.row] for vertex in runs(drawing.row))
-    return (along - along[first]) / np.maximum(along[last] - along[first], 1e-300)
-
-
-def _cut(drawing: Drawing, share: Floats, row: Ints, start: Floats, end: Floats) -> Drawing:
-    """One line for each piece of a row. A cut near a vertex is at that vertex."""
-    key, number = 2 * drawing.row + share, np.arange(len(share))
-    first, last = (vertex[row] for vertex in runs(drawing.row))
-    # Places are vertex numbers, with a fraction between two vertices.
-    places = []
-    for at in (start, end):
-        place = np.clip(np.interp(2 * row + at, key, number), first, last)
-        nearest = np.rint(place).astype(np.int64)
-        places.append(np.where(abs(share[nearest] - at) <= _SLACK, nearest, place))
-    low, high = places
-    size = np.maximum(np.ceil(high) - np.floor(low) + 1, 2).astype(np.int64)
-    piece = np.repeat(np.arange(len(row)), size)
-    step = np.arange(len(piece)) - (np.cumsum(size) - size)[piece]
-    place = np.clip(np.floor(low)[piece] + step, low[piece], high[piece])
-    x, y, z = (np.interp(place, number, values) for values in drawing[:3])
-    return Drawing(x, y, z, piece, piece)

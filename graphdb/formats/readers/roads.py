@@ -7,7 +7,6 @@ the metrics with their units, and tells of the columns that look important but w
 import functools
 import re
 from collections import Counter
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -28,18 +27,18 @@ from .edge_table import (
     MetricColumns,
     RoadRows,
     cost_pairs,
+    costs,
     is_numeric,
     metric_columns,
 )
 from .joining import Links, by_ids, by_position
 from .osm_tags import CAR_SPEEDS, HIGHWAYS
-from .rules import NOT_ROADS, decide, words_of
+from .rules import NOT_ROADS, Travel, decide, words_of
 from .segments import BACKWARD, BOTH, FORWARD, Metric, drop_unused_nodes, has_reverse, with_arcs
 
 _REMEDY = "Give a number, or pass `weight_columns` or `weight_columns=()`."
 _LENGTH_UNITS = METRES | dict(meters=1.0, metres=1.0, miles=METRES["mi"], feet=METRES["ft"])
 _MANY_ROWS = 1000
-_OSM2PO_CLOSED = 1_000_000
 _END = "from|to|start|end|begin|source|target|src|dst|f|t|a|b"
 _SUSPECTS = {
     "directions": (
@@ -62,63 +61,62 @@ _KINDS = re.compile(r".*(type|kind|class|category|highway)")
 _NOT_FOR_CARS = {*NOT_ROADS, *HIGHWAYS - CAR_SPEEDS.keys(), "centroid_connector", "connector"}
 
 
-def build(rows: RoadRows, options: ReadOptions, notes: Counter | None = None) -> Network:
-    notes = Counter() if notes is None else notes
+def build(rows: RoadRows, options: ReadOptions, notes: Counter) -> Network:
     if options.snap == 0 and rows.drawing is not None:
         rows = replace(rows, ends=None, used=rows.used | {*(rows.ends or ())})
     rows = _located(rows, options, notes)
-    if {"connectors", "accessrestrictions"}.intersection(rows.table.keys) or _is_overture(rows):
+    if rows.table.row_count and {"connectors", "accessrestrictions", "subtype"} & {
+        *rows.table.keys
+    }:
         from .overture import in_pieces
 
-        rows = in_pieces(rows, options) if rows.table.row_count else rows
+        rows = in_pieces(rows, options)
     pairs = [] if rows.literal else cost_pairs(rows.table)
-    by_cost = _open_by_cost(rows, pairs, options)
-    # pgRouting's negative costs have taken the roads' tags into account.
-    settled = bool(pairs and pairs[0].needed and np.any(by_cost != BOTH))
-    travel = decide(rows, options, by_cost, notes, settled=settled)
-    ways = travel.ways if pairs else travel.ways * _has_cost(rows, options, notes)
-    kept = ways > 0
+    travel = decide(rows, pairs, options, notes)
+    kept = travel.ways > 0
     if not kept.all():
         _tell_of_dropped(rows, kept, notes)
-        rows, ways = rows.take(kept), ways[kept]
+        rows, travel = rows.take(kept), travel._replace(ways=travel.ways[kept])
     rows, links = _joined(rows, options, notes)
-    network = links.network
     if not kept.all():
-        notes["nodes dropped: on no road that is kept"] = drop_unused_nodes(network)
+        notes["nodes dropped: on no road that is kept"] = drop_unused_nodes(links.network)
     columns = metric_columns(rows, pairs, options)
-    metrics = _metrics(rows, links, columns, ways, options)
-    used = travel.used | rows.used | {*(rows.ends or ())}
-    used |= {index for each in columns.values() for index in each[:2]}
-    _tell_unused(rows, used | {index for pair in pairs[:1] for index in pair[:2]}, options)
+    metrics = _metrics(rows, links, columns, travel.ways, options)
+    used = {index for each in (*columns.values(), *pairs[:1]) for index in each[:2]}
+    _tell_unused(rows, {*used, *travel.used, *rows.used, *(rows.ends or ())}, options)
     if rows.table.find(["osmid"]) is not None and not rows.is_layer:
-        network.attribution = OSM_CREDIT
+        links.network.attribution = OSM_CREDIT
+    return _arcs(rows, links, travel, metrics, options, notes)
 
-    undirected = first_given(options.directed, travel.stated or None, rows.directed) is False
-    if not (travel.stated or rows.two_way or undirected or rows.directed or options.directed):
-        _tell_of_arcs(network)
-    ways = ways if links.row is None else ways[links.row]
+
+def _arcs(
+    rows: RoadRows,
+    links: Links,
+    travel: Travel,
+    metrics: dict[str, Metric],
+    options: ReadOptions,
+    notes: Counter,
+) -> Network:
+    """Two-way links that cost the same both ways make an undirected network."""
+    network, ways = links.network, travel.ways if links.row is None else travel.ways[links.row]
+    directed = first_given(options.directed, travel.stated or None, rows.directed)
+    is_guess = directed is None and not rows.two_way and len(ways)
+    if is_guess and not has_reverse(network.tail, network.head, slice(1000)).any():
+        log.info("Each row is one arc. If a row is a two-way road, pass `directed=False`.")
     if travel.listed_twice and (rows.ends or travel.stated):
         are_arcs = bool(rows.directed) and options.direction_column is None
         ways = _once_each_way(network, ways, are_arcs=are_arcs)
-    symmetric = all(each.ahead == each.back for each in columns.values()) or all(
-        np.array_equal(metric(FORWARD), metric(BACKWARD)) for metric in metrics.values()
-    )
-    two_way = len(ways) and np.all(ways == BOTH) and (rows.ends or not travel.stated)
-    edges = symmetric and (two_way or (undirected and not pairs and len(ways)))
+    two_way = directed is False or (np.all(ways == BOTH) and (rows.ends or not travel.stated))
+    same = (np.array_equal(metric(FORWARD), metric(BACKWARD)) for metric in metrics.values())
+    are_edges = len(ways) and two_way and all(same)
     contract = not options.keep_shape_points and _has_shape_points(rows, network)
-    network = with_arcs(network, None if edges else ways, metrics, notes, contract=contract)
-    if undirected and network.directed and len(ways):
-        # As in pgRouting, each of the two costs then gives an edge of its own.
-        tail, head = network.tail, network.head
+    network = with_arcs(network, None if are_edges else ways, metrics, notes, contract=contract)
+    if directed is False and network.directed:
+        # As in pgRouting, each of two costs then gives an edge of its own.
+        tail, head, network.directed = network.tail, network.head, False
         network.tail, network.head = np.append(tail, head), np.append(head, tail)
         network.weights = {name: np.tile(values, 2) for name, values in network.weights.items()}
-    network.directed &= not undirected
     return network
-
-
-def _is_overture(rows: RoadRows) -> bool:
-    index = rows.table.find(["subtype"]) if "class" in rows.table.keys else None
-    return index is not None and {*words_of(rows.table, index)[1]} <= {"road", "rail", "water"}
 
 
 def _located(rows: RoadRows, options: ReadOptions, notes: Counter) -> RoadRows:
@@ -146,41 +144,6 @@ def _located(rows: RoadRows, options: ReadOptions, notes: Counter) -> RoadRows:
     if others := sum(notes.values()):
         log.warning("%s: %d geometries are not lines, and were left out.", source, others)
     return rows.take(np.bincount(drawing.row, minlength=rows.table.row_count) > 0)
-
-
-def _open_by_cost(rows: RoadRows, pairs: list[MetricColumns], options: ReadOptions) -> Ints | None:
-    """The ways that have no negative cost: that which the user chose, or else the first."""
-    table = rows.table
-    if pairs:
-        chosen = [table.find([name]) for name in options.weight_columns or ()]
-        pair = next((pair for index in chosen for pair in pairs if pair.ahead == index), pairs[0])
-        ahead, back = (~(_costs(table, index) < 0) for index in pair[:2])
-        return (ahead * FORWARD + back * BACKWARD).astype(np.int8)
-    return None
-
-
-def _has_cost(rows: RoadRows, options: ReadOptions, notes: Counter) -> Flags | bool:
-    """In pgRouting, a row with a negative cost and no reverse cost is no edge."""
-    table, cost = rows.table, rows.table.find(["cost"])
-    is_pgrouting = rows.ends and table.keys[rows.ends[0]] == "source" and not rows.literal
-    chosen = [table.find([name]) for name in options.weight_columns or ()]
-    if (
-        cost is None
-        or not is_pgrouting
-        or (options.weight_columns is not None and cost not in chosen)
-    ):
-        return True
-    with suppress(InputError):
-        negative = _costs(table, cost) < 0
-        notes[f"{rows.noun} dropped for negative cost both ways"] = int(negative.sum())
-        return ~negative
-    return True
-
-
-def _costs(table: InputTable, index: int) -> Floats:
-    values = table.column(index).optional_numbers(f"'{table.names[index]}'")
-    is_osm2po = {"clazz", "kmh"} <= {*table.keys}
-    return np.where(values >= _OSM2PO_CLOSED, -1, values) if is_osm2po else values
 
 
 def _tell_of_dropped(rows: RoadRows, kept: Flags, notes: Counter) -> None:
@@ -231,11 +194,6 @@ def _has_shape_points(rows: RoadRows, links: Network) -> bool:
     return found
 
 
-def _tell_of_arcs(links: Network) -> None:
-    if len(links.tail) and not has_reverse(links.tail, links.head, slice(1000)).any():
-        log.info("Each row is one arc. If a row is a two-way road, pass `directed=False`.")
-
-
 def _once_each_way(links: Network, ways: Ints, *, are_arcs: bool) -> Ints:
     """OSMnx lists each two-way road twice, once each way. Then a link is one arc, not two.
 
@@ -261,25 +219,30 @@ def _metrics(
     """Each link gets its share of its row's values, by length. Units go to the links' network."""
     metrics: dict[str, Metric] = {}
     row, length, units = links.row, links.length, links.network.units
-    share = 1.0 if rows.share is None else rows.share
-    part = 1.0
-    if row is not None and length is not None and columns:
-        part = length / np.maximum(np.bincount(row, length), 1e-300)[row]
-    for name, column in list(columns.items()):
+    share = None
+    if columns and row is not None and length is not None:
+        share = length / np.maximum(np.bincount(row, length), 1e-300)[row]
+    if columns and rows.share is not None:
+        share = rows.share if share is None else rows.share[row] * share
+    for name, column in columns.items():
         try:
             values = _values(rows.table, name, column, ways)
         except InputError as error:
             if column.needed:
-                raise
-            log.warning("%s It is not stored as a metric.", str(error).removesuffix(f" {_REMEDY}"))
-            values = None
-        if values is None:
+                raise InputError(str(error).replace("Give a number.", _REMEDY)) from error
+            log.warning(
+                "%s It is not stored as a metric.", str(error).removesuffix(" Give a number.")
+            )
             continue
-        values = {way: each if rows.share is None else each * share for way, each in values.items()}
+        if values is None:
+            log.info("%s: '%s' is empty, and is left out.", rows.table.source, name)
+            continue
+        if share is not None:
+            values = {
+                way: (own if row is None else own[row]) * share for way, own in values.items()
+            }
         metrics[name] = values.__getitem__
-        if row is not None:
-            metrics[name] = lambda way, values=values: values[way][row] * part
-        if unit := _checked_unit(rows, links, name, column, metrics[name](FORWARD)):
+        if unit := _checked_unit(rows, links, name, column, values[FORWARD]):
             units[name] = unit
     wanted = options.weight_columns
     if wanted is None:
@@ -297,25 +260,18 @@ def _values(
     table: InputTable, name: str, columns: MetricColumns, ways: Ints
 ) -> dict[int, Floats] | None:
     """A column that is empty throughout, as GMNS files have many, is no metric."""
-    read = _costs if columns.ahead != columns.back else None
-    try:
-        found = {
-            index: read(table, index) if read else table.column(index).optional_numbers(f"'{name}'")
-            for index in {*columns[:2]}
-        }
-    except InputError as error:
-        raise InputError(str(error).replace("Give a number.", _REMEDY)) from error
-    if table.row_count and all(np.isnan(values).all() for values in found.values()):
-        log.info("%s: '%s' is empty, and is left out.", table.source, name)
+    ahead = back = costs(table, columns.ahead, name)
+    if is_pair := columns.ahead != columns.back:
+        back = costs(table, columns.back)
+    if table.row_count and np.isnan(ahead).all() and np.isnan(back).all():
         return None
-    result = {}
-    for way, index in zip((FORWARD, BACKWARD), columns[:2], strict=True):
-        values = found[index]
+    result = {FORWARD: ahead, BACKWARD: back}
+    for (way, values), index in zip(result.items(), columns[:2], strict=True):
         if np.any(missing := np.isnan(values) & (ways & way > 0)):
-            own = name if read is None else table.names[index]
-            table.column(index).require(~missing, f"'{own}' is {{}}. {_REMEDY}")
+            own = table.names[index] if is_pair else name
+            table.column(index).require(~missing, f"'{own}' is {{}}. Give a number.")
         # A way that another pair of costs leaves open is closed under this one.
-        result[way] = np.where(values < 0, np.inf, values) if read else values
+        result[way] = np.where(values < 0, np.inf, values) if is_pair else values
     return result
 
 

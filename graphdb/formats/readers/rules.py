@@ -19,7 +19,7 @@ from ...reporting import log
 from ..columns import MISSING_WORDS, InputTable, name_key, word_list
 from ..options import ReadOptions
 from ..text import shown
-from .edge_table import RoadRows, TagSource
+from .edge_table import MetricColumns, RoadRows, TagSource, costs, is_numeric
 from .osm_tags import (
     ACCESS_KEYS,
     CAR_SPEEDS,
@@ -71,21 +71,23 @@ class Travel(NamedTuple):
 
 
 def decide(
-    rows: RoadRows, options: ReadOptions, by_cost: Ints | None, notes: Counter, *, settled: bool
+    rows: RoadRows, pairs: list[MetricColumns], options: ReadOptions, notes: Counter
 ) -> Travel:
-    """`by_cost` is what a pair of costs leaves open. If that has `settled` it, no column counts."""
     table, used = rows.table, set()
     classes = list(_classes(table, used))
     sources = [*classes, *_other_tags(rows, used, is_osm=bool(classes)), *rows.tags]
     stated = any("oneway" in tags for _, meanings in sources for tags in meanings)
+    by_cost = _open_by_cost(rows, pairs, options)
+    # pgRouting's negative costs have taken the roads' tags into account.
+    settled = bool(pairs and pairs[0].needed and np.any(by_cost != BOTH))
     forced = options.directed is False or (options.directed and not rows.two_way)
     column = None
     if forced or ((settled or rows.directed is False) and options.direction_column is None):
-        fixed = BOTH if by_cost is not None or not options.directed else FORWARD
+        fixed = BOTH if pairs or not options.directed else FORWARD
         used |= {i for i, key in enumerate(table.keys) if key == "oneway" and (forced or settled)}
     else:
-        column = _direction(rows, options, lenient=bool(classes) or by_cost is not None)
-        fixed = None if column or stated else _usual(rows, options, by_cost)
+        column = _direction(rows, options, lenient=bool(classes or pairs))
+        fixed = None if column or stated else BOTH if pairs else _usual(rows, options)
     if column:
         used.add(column[0])
         sources.append(column[1])
@@ -104,13 +106,32 @@ def decide(
         shut = (ways > 0) & (ways & by_cost == 0)
         notes[f"{rows.noun} dropped for negative cost both ways"] = int(shut.sum())
         ways &= by_cost
-    stated = stated or column is not None or by_cost is not None
+    stated = stated or column is not None or bool(pairs)
     stated = stated or (fixed is None and bool(np.any(ways % BOTH)))
     if column:
         twice = table.keys[column[0]] in ("oneway", "isoneway", *_TWO_WAY_NAMES)
     else:
-        twice = not forced and by_cost is None and not rows.tags and rows.directed is None
+        twice = not forced and not pairs and not rows.tags and rows.directed is None
     return Travel(ways, stated, twice, used)
+
+
+def _open_by_cost(rows: RoadRows, pairs: list[MetricColumns], options: ReadOptions) -> Ints | None:
+    """The ways with no negative cost, under the pair that the user chose or else the first.
+
+    In pgRouting, a negative `cost` alone closes both.
+    """
+    table, wanted = rows.table, options.weight_columns
+    chosen = [table.find([name]) for name in (["cost"] if wanted is None else wanted)]
+    if pairs:
+        columns = next((p for index in chosen for p in pairs if p.ahead == index), pairs[0])[:2]
+    elif rows.literal or not rows.ends or table.keys[rows.ends[0]] != "source":
+        return None
+    elif (cost := table.find(["cost"])) is not None and cost in chosen and is_numeric(table, cost):
+        columns = cost, cost
+    else:
+        return None
+    ahead, back = (~(costs(table, index) < 0) for index in columns)
+    return (ahead * FORWARD + back * BACKWARD).astype(np.int8)
 
 
 def judged(
@@ -244,10 +265,8 @@ def _osm4routing(table: InputTable, ahead: int, back: int) -> TagSource:
     return ways, [*map(tags_for_ways, range(BOTH + 1)), {"highway": ""}]
 
 
-def _usual(rows: RoadRows, options: ReadOptions, by_cost: Ints | None) -> int | None:
+def _usual(rows: RoadRows, options: ReadOptions) -> int | None:
     """The ways of rows that say nothing of them. None leaves it to the kind of road."""
-    if by_cost is not None:
-        return BOTH
     if options.directed or not rows.two_way:
         return FORWARD
     # With no word on junctions either, ids may be from a graph that has lost its directions.

@@ -20,14 +20,15 @@ from ..options import ReadOptions
 from ..text import read_opening
 from .comments import OSM_CREDIT, json_object, restore
 from .degrees import declared_kind, first_given, parse_crs
-from .drawing import Drawn, geometry_column, of_end_positions, of_geometry
+from .drawing import Drawn, of_end_positions, of_geometry
 from .edge_table import EDGE_NAMES, RoadRows, end_columns, named_ends
-from .node_table import NODE_NAMES, NodeColumns, node_columns, open_table
+from .node_table import GEOMETRY_NAMES, NODE_NAMES, NodeColumns, node_columns, open_table
 from .numbered import MOST_UNUSED_NODES
 from .roads import build
 
 _CEDGE_NAMES = ["id", "u", "v", "length"]
 _KONECT = re.compile(r"\s*% *(sym|asym|bip)[ \t]+(\w+)[ \t]*\n(?:% *(\d+)[ \t]+\d+[ \t]+\d+\s)?")
+_DECIMAL = re.compile(r"-?\d+[.,]\d*[1-9]\d*")
 _ID_ATTRIBUTES = ("source_id", "_nx_name", "name", "osmid", "id")
 
 
@@ -85,8 +86,7 @@ def _from_konect(
     if count is not None and int(count) != edges.row_count:
         message = "%s claims %s edges, but holds %d. Check that it is whole."
         log.warning(message, edges.source, count, edges.row_count)
-    third = "multiplicity" if weights in ("unweighted", "positive") else "weight"
-    names = ["u", "v", third, "timestamp"][: len(edges.names) if third == "weight" else 2]
+    names = ["u", "v", "weight"][: 2 if weights in ("unweighted", "positive") else len(edges.names)]
     edges = replace(edges, names=names, has_header=True, is_text=False)
     return from_tables(edges, nodes, options, {}, directed=kind == "asym")
 
@@ -98,9 +98,8 @@ def _counted(table: InputTable) -> tuple[InputTable, int] | None:
             problem = f"it begins by counting {counts[1]:,} edges, but holds {table.row_count:,}."
             raise table.refuse(f"{problem} Check that it is whole.")
         return table, counts[0]
-    if len(table.names) != 2 or table.row_count < 3:
-        return None
-    if table.column(1).value(0) != str(table.row_count - 1):
+    count = table.row_count - 1
+    if len(table.names) != 2 or count < 2 or table.column(1).value(0) != str(count):
         return None
     source, target = (table.column(index).integer_ids() for index in (0, 1))
     if source is None or target is None or source[0] < max(source[1:].max(), target[1:].max()):
@@ -177,25 +176,23 @@ def from_tables(
 
 
 def _only_lines(table: InputTable, notes: Counter[str]) -> Drawn | None:
-    """The drawing of a table that has no ids."""
-    if table.has_header:
-        index = geometry_column(table, search=True)
-        return of_end_positions(table) if index is None else of_geometry(table, index, notes)
+    """The drawing of a table that has no ids. Its lines are told by name or by the first value."""
     if not table.row_count:
         return None
-    first = table.take(np.arange(1)) if len(table.names) < 4 else table
-    values = [first.column(index).value(0) for index in range(min(len(table.names), 4))]
-    if (
-        index := next((i for i, v in enumerate(values[:2]) if LINE_TEXT.match(v)), None)
-    ) is not None:
+    firsts = [
+        table.column(i).value(0) for i in range(len(table.names))[: 40 if table.has_header else 2]
+    ]
+    lines = (index for index, value in enumerate(firsts) if LINE_TEXT.match(value))
+    if (index := next(lines, table.find(GEOMETRY_NAMES))) is not None:
         return of_geometry(table, index, notes)
-    has_decimals = [re.fullmatch(r"-?\d+[.,]\d*[1-9]\d*", value) for value in values]
-    return of_end_positions(table) if len(values) == 4 and all(has_decimals[:2]) else None
+    # Without a header, numbers with decimals are no ids.
+    are_places = len(table.names) > 3 and all(map(_DECIMAL.fullmatch, firsts))
+    return of_end_positions(table) if table.has_header or are_places else None
 
 
 def _lines_beside_ids(table: InputTable, options: ReadOptions) -> Drawn | None:
     """Where there are ids, a column named geometry that holds no lines does no harm."""
-    index = geometry_column(table, search=False)
+    index = table.find(GEOMETRY_NAMES)
     ends_suffice = not (options.no_coordinates or (options.keep_shape_points and index is not None))
     if ends_suffice and (drawn := of_end_positions(table)):
         return drawn

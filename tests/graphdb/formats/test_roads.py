@@ -158,6 +158,7 @@ def test_osm2po_closes_a_way_by_a_million(read):
         ("TrafDir", "W", "direction_column"),
         ("allowed_uses", "walk", "where"),
         ("access", "private", "where"),
+        ("access_restrictions", "No trucks", "where"),
         ("link_type", "rail", "where"),
         ("DriveTime", 5, "weight_columns"),
         ("FromJunction", 5, "source_column"),
