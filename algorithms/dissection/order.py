@@ -147,11 +147,9 @@ class _Run:
             number = np.full(self._graph.node_count, -1, np.int32)
             number[self._original] = np.arange(len(order))
             remaining = remaining_elements(*self._graph, self._eliminated, self._upward, number)
-            refinement = Refinement(
-                dissection.core, remaining, order, self._plan, self._seed, scheduler
-            )
+            refinement = Refinement(dissection, remaining, self._plan.recutting, scheduler)
             for step in self._plan.steps:
-                refinement.take(step, dissection.rivalry)
+                refinement.take(step)
                 self._steps_done += 1
                 progress(self.share_done())
             order = refinement.order

@@ -6,6 +6,17 @@ from ..errors import InputError
 from .presets import PRESETS, Preset, checked_preset
 
 
+class Goal(NamedTuple):
+    """How much the tree's height counts in the steps that follow. A plan's first step is one."""
+
+    height_price: float
+    """How many percent of the other costs one percent of height is worth."""
+    growth: float
+    """How much more a branch counts in the height than one that ends a level higher."""
+    least_share: float = 0.0
+    """Subtrees are passed over whose share in the height is below this times that in the nodes."""
+
+
 class Bands(NamedTuple):
     """A pass of annealing over the whole tree, in windows whose subtree sizes lie in one band."""
 
@@ -30,8 +41,8 @@ class Contest(NamedTuple):
     """The same for the rival cuts."""
     effort: int
     """The most rotations to try, for each core node of a piece."""
-    fresh: bool = False
-    """Whether the pieces are cut anew. If not, the rivals are the cuts that lost at first."""
+    least_side: float | None = None
+    """If given, the pieces are cut anew with it. If not, the first cutters' losers take part."""
     sweeps: int = 400
     """The length of one run of annealing. Each run starts from the best tree so far."""
     runs: int = 12
@@ -45,28 +56,26 @@ class Contest(NamedTuple):
     """The sweeps that then fit the subtrees just below to the new cuts."""
 
 
+Step = Goal | Bands | Contest
+
+
 class Plan(NamedTuple):
     """All that shapes an order besides the graph, the balance and the seed."""
 
     cutting: Preset
-    steps: tuple[Bands | Contest, ...] = ()
+    steps: tuple[Step, ...] = ()
     recutting: Preset = PRESETS["fast"]
-    """The cutters of a `fresh` contest."""
+    """The cutters of a contest that cuts anew."""
     degree: int = 3
     """The highest degree, at most 3, of a node that the reduction eliminates; 0 turns it off."""
     load: int = 32
     """The most original nodes that a node may stand for when the reduction eliminates it."""
     rake_load: int = 4
     """The limit in place of `load` in the reduction's first stage, which takes only dead ends."""
-    height_price: float = 0.13
-    """How many percent of the other costs one percent of height is worth."""
-    growth: float = 0.15
-    """How much more a branch counts in the height than one that ends a level higher."""
-    least_share: float = 0.0
-    """Subtrees are passed over whose share in the height is below this times that in the nodes."""
 
 
-_CUTTING = Preset(
+# Contests make up for a poor cut, so these cutters are fewer and hastier than the `PRESETS`.
+_HASTY = Preset(
     cutters=4,
     landmark_cutters=1,
     small_cutters=2,
@@ -75,40 +84,84 @@ _CUTTING = Preset(
     start_share=0.15,
     bulk_step=0.08,
 )
-_RECUTTING = _CUTTING._replace(cutters=3, small_cutters=3, start_share=0.12, skew=1.0)
-_C, _B = Contest, Bands
-_DEFAULT = Plan(
-    _CUTTING,
-    (
-        _C(1, 15, 3, 50, chains=2),
-        _C(1, 20, 3, 40, True, chains=2),
-        _C(0.4, 20, 5, 20),
-        *[_B(12, 200)] * 3,
-    ),
-    _RECUTTING,
-)
-_FAST = Plan(_CUTTING, (_C(1, 15, 3, 20, chains=2), *[_B(10, 100)] * 2))
-_ROUND = (
-    _C(1, 15, 4, 100, True, chains=2),
-    _C(0.5, 25, 5, 50, True),
-    _C(0.15, 25, 5, 50, True),
-    _B(40, 1000, 0.6),
-)
-_STRONG = Plan(
-    _CUTTING, _DEFAULT.steps + _ROUND * 3, _RECUTTING._replace(cutters=6, landmark_cutters=2)
-)
+_THOROUGH = Preset(cutters=8, landmark_cutters=3, leaf_size=16, start_share=0.06, bulk_step=0.05)
 
 
-def _for_height(plan: Plan) -> Plan:
-    cutting, recutting = (
-        p._replace(by_height=True, least_side=0.1) for p in (plan.cutting, plan.recutting)
+def _recutting(cutting: Preset, cutters: int) -> Preset:
+    return cutting._replace(cutters=cutters, small_cutters=cutters, skew=1.0)
+
+
+def _search_round(least_side: float, heat: float) -> tuple[Step, ...]:
+    return (
+        Contest(1, 15, 4, 100, least_side, runs=20, chains=2, heat=heat),
+        Contest(0.55, 25, 5, 50, least_side, heat=heat),
+        Contest(0.2, 25, 5, 30, least_side, heat=heat),
+        Bands(15, 400, 0.6),
     )
-    steps = tuple(step._replace(heat=1.0) for step in (_B(30, 300), *plan.steps))
-    return Plan(cutting, steps, recutting, 3, 5, 3, 10.0, 1.0, 0.01)
 
 
-_SEARCH = {"fast": _FAST, "default": _DEFAULT, "strong": _STRONG}
-PLANS = {"search": _SEARCH, "height": {name: _for_height(plan) for name, plan in _SEARCH.items()}}
+def _height_round(least_side: float, heat: float, effort: int) -> tuple[Step, ...]:
+    contest = Contest(1, 15, 4, effort, least_side, sweeps=600, runs=20, heat=heat, mend=300)
+    return (
+        contest._replace(chains=2),
+        contest._replace(share=0.7, span=50, rival_span=8),
+        contest._replace(share=0.25, span=25, rival_span=6),
+        contest._replace(share=0.08, span=20, rival_span=6),
+        Bands(100, 1500, 0.8, 48.0),
+        Bands(50, 600, 1.2),
+    )
+
+
+# A soft height guides the top cuts. A sharp one then takes the last levels off a few branches.
+_SOFT, _SHARP = Goal(0.2, 0.2), Goal(0.25, 1.0, 0.3)
+_TOP_CONTESTS = (
+    Contest(1, 15, 3, 50, chains=2),
+    Contest(1, 20, 3, 40, 0.3, chains=2),
+    Contest(0.45, 20, 4, 25, 0.15),
+    Contest(0.15, 20, 5, 12),
+)
+# Rounds take these least sides and heats in turn, since no pair suits every network.
+_SEARCH_ROUNDS = (
+    (0.3, 0.5),
+    (0.15, 0.5),
+    (0.4, 0.5),
+    (0.2, 0.7),
+    (0.1, 0.4),
+    (0.3, 0.7),
+    (0.4, 0.4),
+)
+_HEIGHT_ROUNDS = ((0.1, 0.7), (0.3, 0.3), (0.05, 0.5), (0.2, 1.0), (0.4, 0.5), (0.03, 0.3))
+
+
+def _search_plans() -> dict[str, Plan]:
+    fast = _SOFT, Contest(1, 15, 3, 20, chains=2), Bands(10, 100), Bands(10, 100)
+    default = _SOFT, *_TOP_CONTESTS, Bands(12, 200), Bands(12, 200), _SHARP, Bands(40, 300, 0.5)
+    rounds = [step for pair in _SEARCH_ROUNDS for step in _search_round(*pair)]
+    strong = Goal(0.1, 0.2), *_TOP_CONTESTS, *rounds, _SHARP, *[Bands(100, 1000, 0.6)] * 3
+    return {
+        "fast": Plan(_HASTY, fast),
+        "default": Plan(_HASTY, default, _recutting(_HASTY, 3)),
+        "strong": Plan(_HASTY, strong, _recutting(_HASTY._replace(start_share=0.1), 4)),
+    }
+
+
+def _height_plans() -> dict[str, Plan]:
+    def plan(cutting: Preset, steps: list[Step]) -> Plan:
+        cutting = cutting._replace(by_height=True, least_side=0.1)
+        start = Goal(10.0, 1.0, 0.01), Bands(30, 400, 1.0), Contest(1, 15, 3, 50, chains=2)
+        # Subtrees that the reduction makes are never lowered, so they stay small.
+        return Plan(cutting, (*start, *steps), _recutting(cutting, 4), load=5, rake_load=3)
+
+    default = [*_height_round(0.1, 0.7, 40), *_height_round(0.3, 0.4, 40)]
+    strong = [step for pair in _HEIGHT_ROUNDS * 3 for step in _height_round(*pair, 150)]
+    return {
+        "fast": plan(_HASTY, [Bands(30, 400, 1.0)] * 2),
+        "default": plan(_HASTY, default),
+        "strong": plan(_THOROUGH, strong),
+    }
+
+
+PLANS = {"search": _search_plans(), "height": _height_plans()}
 
 
 def checked_plan(preset: str, objective: str, *, balanced: bool) -> Plan:

@@ -19,15 +19,14 @@ from ..elimination.tree import EliminationTree, elimination_tree
 from ..graph import Graph
 from .annealing import Effort, Prices, anneal_windows, logarithms, node_costs
 from .dissection import Dissection
-from .plans import Bands, Contest, Plan
-from .reduction import Core
+from .plans import Bands, Contest, Goal, Step
+from .presets import Preset
 from .scheduler import JOBS_PER_THREAD, Scheduler
 from .windows import Elements, Windows, gather_windows, lowest_pins, sum_subtrees, window_tops
 
-_JOB_NODES = 20_000
+_JOB_SWEEPS = 600_000  # the most between progress reports, summed over the nodes
 _LOWEST_BAND = 32.0
 _GOLDEN_STEP = 0.618  # its multiples spread evenly modulo 1, however many passes there are
-_LEAST_SIDES = (0.3, 0.15, 0.4, 0.2)  # fresh cuts take these in turn, so that they differ
 _MENDING_SPAN = 6.0
 _LARGEST_POWER = 650.0  # e to this power is a double, with room for sums
 
@@ -48,64 +47,68 @@ class _Measured(NamedTuple):
 
 
 class Refinement:
-    """Improves `order`. `remaining` is what `remaining_elements` gives, in the core's numbers."""
+    """Improves a dissection's `order`. `remaining` is from `remaining_elements`, by core node."""
 
     def __init__(
         self,
-        core: Core,
+        dissection: Dissection,
         remaining: tuple[Ints, Ints, Ints, Ints],
-        order: Ints,
-        plan: Plan,
-        seed: int,
+        recutting: Preset,
         scheduler: Scheduler,
     ) -> None:
-        self._core, self._plan, self._seed, self._scheduler = core, plan, seed, scheduler
+        core = self._core = dissection.core
+        self._recutting = recutting
+        self._seed, self._scheduler = dissection.seed, scheduler
         self._graph = Graph(core.first_out.view(np.int32), core.head.view(np.int32))
-        first_pin, pin, weight, height = remaining
-        order = order.astype(np.int32)
-        tree = elimination_tree(self._graph, order)
-        levels = int(tree.depth.max()) + int(height.max(initial=0))
-        # A high tree needs a smaller base, or its powers would overflow.
-        growth = min(plan.growth, 0.6 * _LARGEST_POWER / levels)
-        powers = np.cumprod(np.append(1.0, np.full(int(_LARGEST_POWER / growth), 1 + growth)))
-        self._elements = Elements(first_pin, pin, weight.astype(np.float64), powers[height])
-        self._prices = Prices(0.0, powers)
-        self._best = self._measure(order, tree)
-        per_level = plan.height_price * _sum(_costs(self._best)) / levels
-        self._prices = Prices(per_level / growth, powers)
+        self._remaining, self._rivalry = remaining, dissection.rivalry
+        self.order = dissection.order.astype(np.int32)
         self._scratch = threading.local()
-        self._passes = self._fresh_cuts = 0
+        self._passes = 0
 
-    @property
-    def order(self) -> Ints:
-        return self._best.order
-
-    def take(self, step: Bands | Contest, rivalry: Ints) -> None:
-        """`rivalry` is that of the dissection which made the order."""
-        if isinstance(step, Bands):
+    def take(self, step: Step) -> None:
+        if isinstance(step, Goal):
+            self._set_goal(step)
+        elif isinstance(step, Bands):
             self._anneal_bands(step)
         else:
-            self._hold_contest(step, rivalry)
+            self._hold_contest(step)
+        self.order = self._best.order
+
+    def _set_goal(self, goal: Goal) -> None:
+        first_pin, pin, weight, height = self._remaining
+        tree = elimination_tree(self._graph, self.order)
+        levels = int(tree.depth.max()) + int(height.max(initial=0))
+        # A high tree needs a smaller base, or its powers would overflow.
+        growth = min(goal.growth, 0.6 * _LARGEST_POWER / levels)
+        powers = np.cumprod(np.append(1.0, np.full(int(_LARGEST_POWER / growth), 1 + growth)))
+        self._elements = Elements(first_pin, pin, weight.astype(np.float64), powers[height])
+        self._prices, self._least_share = Prices(0.0, powers), goal.least_share
+        self._best = self._measure(self.order, tree)
+        per_level = goal.height_price * _sum(_costs(self._best)) / levels
+        self._prices = Prices(per_level / growth, powers)
 
     def _anneal_bands(self, step: Bands) -> None:
         # Each pass shifts the bands, so that it works across the last one's window borders.
         shift, self._passes = self._passes * _GOLDEN_STEP % 1, self._passes + 1
-        floor = _LOWEST_BAND * np.square(1 + shift * (np.sqrt(step.band) - 1)) / np.sqrt(step.band)
+        root = np.sqrt(step.band)
+        floor = _LOWEST_BAND * np.square(1 + shift * (root - 1)) / root
         edges = np.cumprod([floor, *[step.band] * 12])
         level = np.searchsorted(edges, self._best.tree.subtree_size)
         sweeps = np.where(level, step.top_sweeps, step.sweeps)
         effort = Effort(1, float(step.top_sweeps), step.heat, 0.0)
         self._best = self._measure(self._anneal(self._best, level, sweeps, effort))
 
-    def _hold_contest(self, step: Contest, rivalry: Ints) -> None:
+    def _hold_contest(self, step: Contest) -> None:
         old, size = self._best, self._best.tree.subtree_size
         high = step.share * int(size.max())
         low = high / step.span
         if low < 2:
             return
         tops, piece = window_tops(old.order, old.tree, size > high)
-        if step.fresh:
-            rivalry = self._cut_afresh(tops, piece, high, high / step.rival_span)
+        rivalry = self._rivalry
+        if step.least_side is not None:
+            preset = self._recutting._replace(least_side=step.least_side)
+            rivalry = self._cut_afresh(tops, piece, preset, high / step.rival_span, high)
         # Level 0 lies below the contest and level 2 above it.
         contending = (size > low) | (rivalry > high / step.rival_span)
         level = np.where(size > high, 2, contending).astype(np.int8)
@@ -113,23 +116,19 @@ class Refinement:
         effort = Effort(step.runs, step.effort / step.chains, step.heat, step.boost)
         sweeps = step.sweeps * (level == 1)
         new = self._measure(self._anneal(lifted, level, sweeps, effort, step.chains))
-        if step.mend:
-            # The subtrees just below were made for the old cuts.
-            edges = [low / _MENDING_SPAN, low * _MENDING_SPAN]
-            level = np.where(size > high, 3, np.searchsorted(edges, new.tree.subtree_size))
-            effort = Effort(1, float(step.mend), step.heat / 2, 0.0)
-            new = self._measure(self._anneal(new, level, step.mend * (level == 1), effort))
+        # The subtrees just below were made for the old cuts.
+        edges = [low / _MENDING_SPAN, low * _MENDING_SPAN]
+        level = np.where(size > high, 3, np.searchsorted(edges, new.tree.subtree_size))
+        effort = Effort(1, float(step.mend), step.heat / 2, 0.0)
+        new = self._measure(self._anneal(new, level, step.mend * (level == 1), effort))
         self._keep_better(new, tops, piece, size[tops] <= high)
 
-    def _cut_afresh(self, tops: Ints, piece: Ints, high: float, low: float) -> Ints:
-        """The `rivalry` of a dissection of the pieces down to `low` nodes."""
+    def _cut_afresh(self, tops: Ints, piece: Ints, preset: Preset, low: float, high: float) -> Ints:
+        """The `rivalry` of a dissection of the pieces of at most `high` nodes, down to `low`."""
         best = self._best
         sizes, ends = best.tree.subtree_size[tops], np.cumsum(np.bincount(piece))
         chosen = (low < sizes) & (sizes <= high) & self._matter(best, tops)
-        least_side = _LEAST_SIDES[self._fresh_cuts % len(_LEAST_SIDES)]
-        self._fresh_cuts += 1
-        preset = self._plan.recutting._replace(least_side=least_side)
-        order = np.argsort(piece, kind="stable")
+        order = best.order[np.argsort(piece[best.order], kind="stable")]
         dissection = Dissection(self._core, preset, 1.0, self._next_seed(), order)
         pieces = np.column_stack([ends - sizes, ends])[chosen]
         self._scheduler.run(dissection.task(self._scheduler, pieces, max(int(low), 1)))
@@ -168,9 +167,8 @@ class Refinement:
         chosen = np.flatnonzero(sweeps)[::-1]
         sizes = np.diff(windows.first_node)
         work = np.cumsum(sizes[chosen] * sweeps[chosen])
-        per_job = min(
-            _JOB_NODES * 30, 1 + work[-1:].sum() // (JOBS_PER_THREAD * self._scheduler.threads)
-        )
+        even_share = 1 + work[-1:].sum() // (JOBS_PER_THREAD * self._scheduler.threads)
+        per_job = min(even_share, _JOB_SWEEPS)
         groups = np.split(chosen.copy(), np.flatnonzero(np.diff(work // per_job)) + 1)
         orders, change = np.tile(windows.order, (chains, 1)), np.zeros((chains, len(tops)))
         run = partial(self._anneal_group, windows, sweeps, effort)
@@ -213,7 +211,7 @@ class Refinement:
     def _matter(self, measured: _Measured, tops: Ints) -> Flags:
         """Whether these subtrees reach deep enough to be worth any work."""
         share = measured.tree.subtree_size[tops] / len(measured.order)
-        return measured.exp_depth[tops] >= self._plan.least_share * share * measured.exp_height()
+        return measured.exp_depth[tops] >= self._least_share * share * measured.exp_height()
 
     def _next_seed(self) -> int:
         self._seed = (self._seed * 69_069 + 1) % 2**31

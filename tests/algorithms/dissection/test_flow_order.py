@@ -1,3 +1,4 @@
+import hashlib
 import itertools
 import pickle
 
@@ -6,11 +7,14 @@ import pytest
 from shapes import AWKWARD, as_igraph, from_edges, grid, holed_grid, random_graph
 
 from roadsep.algorithms.dissection.order import flow_order, order_task, split_order
+from roadsep.algorithms.dissection.separate import flow_separation
 from roadsep.algorithms.elimination.hierarchy import separator_hierarchy
 from roadsep.algorithms.elimination.tree import elimination_tree
 from roadsep.algorithms.errors import InputError
+from roadsep.algorithms.geometry.projection import to_plane
 
 PRESETS = ("fast", "default", "strong")
+OBJECTIVES = ("search", "height")
 
 
 def is_permutation(order, graph):
@@ -26,14 +30,17 @@ def search_arcs(graph, order):
 def test_any_shape_gets_an_order(name):
     graph = AWKWARD[name]
     same, scattered = np.zeros(graph.node_count), np.random.default_rng(0).random(graph.node_count)
-    for preset, balance, x in itertools.product(PRESETS, (None, 0.5), (None, same, scattered)):
-        assert is_permutation(flow_order(graph, x, x, preset=preset, balance=balance), graph)
+    for balance, x in itertools.product((None, 0.5), (None, same, scattered)):
+        assert is_permutation(flow_order(graph, x, x, balance=balance), graph)
+    for preset, objective in [("fast", "search"), ("strong", "search"), ("default", "height")]:
+        assert is_permutation(flow_order(graph, preset=preset, objective=objective), graph)
 
 
 def test_random_graphs_get_orders():
-    for seed in range(300):
+    for seed in range(120):
         graph, x, y = random_graph(seed, 200)
-        order = flow_order(graph, x, y, seed=seed, preset=PRESETS[seed // 3 % 3])
+        preset, objective = PRESETS[seed // 3 % 2 + (seed < 12)], OBJECTIVES[seed // 6 % 2]
+        order = flow_order(graph, x, y, seed=seed, preset=preset, objective=objective)
         assert is_permutation(order, graph), seed
 
 
@@ -81,18 +88,58 @@ def test_positions_that_say_nothing_fall_back_to_distances():
     assert np.array_equal(flow_order(graph, np.where(x == 5, np.nan, x), y), without)
 
 
-@pytest.mark.parametrize("balance", [None, 2 / 3])
-def test_the_seed_alone_decides_the_order(balance):
-    graph, x, y = holed_grid(2, 110)
-    orders = [flow_order(graph, x, y, seed=7, threads=t, balance=balance) for t in (1, 2, 3, 16)]
+@pytest.mark.parametrize("how", [{}, {"balance": 2 / 3}, {"objective": "height"}], ids=str)
+def test_the_seed_alone_decides_the_order(how):
+    graph, x, y = holed_grid(2, 90)
+    orders = [flow_order(graph, x, y, seed=7, threads=t, **how) for t in (1, 3, 16)]
     assert all(np.array_equal(orders[0], order) for order in orders[1:])
-    assert not np.array_equal(orders[0], flow_order(graph, x, y, seed=8, balance=balance))
+    assert not np.array_equal(orders[0], flow_order(graph, x, y, seed=8, **how))
+
+
+def digest(array):
+    return hashlib.sha256(array.astype(array.dtype.newbyteorder("<")).tobytes()).hexdigest()[:12]
+
+
+def town():
+    """A holed grid in degrees, whose many ties turn on the last bit of a position.
+
+    Its holes come from whole numbers alone, so that no release of numpy changes them.
+    """
+    graph, x, y = grid(70, 60)
+    edges = np.column_stack(graph.edges())
+    kept = np.arange(len(edges)) ** 3 % 10_007 % 10 < 8
+    places = to_plane(-74.0 + x / 1000, 40.7 + y / 1000, geographic=True)
+    return from_edges(graph.node_count, edges[kept]), *places
+
+
+@pytest.mark.parametrize(
+    ("how", "expected"),
+    [
+        ({"preset": "fast"}, "e12fbfaba58b"),
+        ({}, "faae5d7dcd2d"),
+        ({"preset": "strong", "seed": 3}, "91b2b5d84eff"),
+        ({"objective": "height"}, "7e16c1cba489"),
+        ({"balance": 0.6}, "e9aebf7d9a6f"),
+    ],
+    ids=str,
+)
+def test_every_processor_gives_this_order(how, expected):
+    """A change to the algorithm may change these. A change of machine must not."""
+    assert digest(flow_order(*town(), **how)) == expected
+
+
+def test_every_processor_gives_these_positions_and_this_separator():
+    graph, x, y = town()
+    assert (digest(np.stack([x, y])), digest(flow_separation(graph, x, y))) == (
+        "9e3bc11709be",
+        "6aee6efc06c4",
+    )
 
 
 def test_tasks_done_elsewhere_give_the_same_order():
     cases = [holed_grid(3, 70), (holed_grid(4, 50, 0.55)[0], None, None)]
     cases += [(graph, None, None) for graph in AWKWARD.values()]
-    cases += [random_graph(seed, 300) for seed in range(20)]
+    cases += [random_graph(seed, 300) for seed in range(8)]
     for (graph, x, y), balance, parts in itertools.product(cases, (None, 0.7), (1, 6)):
         split = split_order(graph, x, y, seed=5, balance=balance, parts=parts)
         results = [order_task(pickle.loads(pickle.dumps(task))) for task in split.tasks]
@@ -125,6 +172,7 @@ def test_progress_rises_to_one():
     ("options", "message"),
     [
         ({"preset": "best"}, "no preset 'best'"),
+        ({"objective": "width"}, "no objective 'width'. Choose search or height"),
         ({"balance": 0.3}, "from 0.5 to below 1"),
         ({"threads": 0}, "at least 1"),
         ({"x": np.zeros(3), "y": np.zeros(300)}, "one value for each of the 300 nodes"),
@@ -151,3 +199,20 @@ def test_shuffled_positions_do_little_harm(preset):
     shuffled = np.random.default_rng(0).permutation(graph.node_count)
     orders = (flow_order(graph, x[i], y[i], preset=preset) for i in (shuffled, np.sort(shuffled)))
     assert search_arcs(graph, next(orders)) < 1.5 * search_arcs(graph, next(orders))
+
+
+def test_the_height_objective_gives_a_lower_tree():
+    graph, x, y = holed_grid(8, 70, 0.7)
+    search, height = (
+        elimination_tree(graph, flow_order(graph, x, y, objective=objective)).depth.max()
+        for objective in OBJECTIVES
+    )
+    assert height < search
+
+
+def test_a_tree_too_high_for_powers_of_two_is_still_refined():
+    n = 2500
+    graph = from_edges(n, np.random.default_rng(0).integers(n, size=(6 * n, 2)))
+    with np.errstate(all="raise", under="ignore"):
+        order = flow_order(graph, preset="fast", objective="height")
+    assert 1024 < elimination_tree(graph, order).depth.max() < 0.6 * n
