@@ -110,7 +110,7 @@ class _Run:
         check_balance(balance)
         self._graph, self._seed = checked_graph(graph), int(seed)
         self._positions = checked_positions(graph.node_count, x, y)
-        self._plan = checked_plan(preset, objective, balanced=balance is not None)
+        self._plan = checked_plan(preset, objective, graph.node_count, balanced=balance is not None)
         self._balance = float(balance or 1)
         self.dissection: Dissection | None = None
         self._is_cut, self._steps_done = False, 0
@@ -130,9 +130,10 @@ class _Run:
         if plan.cutting.by_height and self._balance == 1:
             # Dead ends and chains weigh on searches, but add next to nothing to the height.
             core.weight[:] = 1
-        # Minimum degree saves time on the lowest levels, but must not decide the top ones.
+        # The shortcuts for the lowest levels must not decide the top ones of a small graph.
         leaf_size = min(plan.cutting.leaf_size, 1 + len(core.weight) // 32)
-        cutting = plan.cutting._replace(leaf_size=leaf_size)
+        small_size = min(plan.cutting.small_size, len(core.weight) // 8)
+        cutting = plan.cutting._replace(leaf_size=leaf_size, small_size=small_size)
         self.dissection = Dissection(core, cutting, self._balance, self._seed)
         leave = max(len(core.weight) // parts, leaf_size) if parts else 0
         yield from self.dissection.task(scheduler, ranges(bounds), leave)
@@ -147,7 +148,7 @@ class _Run:
             number = np.full(self._graph.node_count, -1, np.int32)
             number[self._original] = np.arange(len(order))
             remaining = remaining_elements(*self._graph, self._eliminated, self._upward, number)
-            refinement = Refinement(dissection, remaining, self._plan.recutting, scheduler)
+            refinement = Refinement(dissection, remaining, self._plan, scheduler)
             for step in self._plan.steps:
                 refinement.take(step)
                 self._steps_done += 1

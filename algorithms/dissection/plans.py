@@ -66,6 +66,8 @@ class Plan(NamedTuple):
     steps: tuple[Step, ...] = ()
     recutting: Preset = PRESETS["fast"]
     """The cutters of a contest that cuts anew."""
+    small_core: int = 3000
+    """A smaller core gets up to four times the effort for each node: it takes next to no time."""
     degree: int = 3
     """The highest degree, at most 3, of a node that the reduction eliminates; 0 turns it off."""
     load: int = 32
@@ -73,6 +75,8 @@ class Plan(NamedTuple):
     rake_load: int = 4
     """The limit in place of `load` in the reduction's first stage, which takes only dead ends."""
 
+
+_SMALL_GRAPH = 3000
 
 # Contests make up for a poor cut, so these cutters are fewer and hastier than the `PRESETS`.
 _HASTY = Preset(
@@ -139,7 +143,7 @@ def _search_plans() -> dict[str, Plan]:
     rounds = [step for pair in _SEARCH_ROUNDS for step in _search_round(*pair)]
     strong = Goal(0.1, 0.2), *_TOP_CONTESTS, *rounds, _SHARP, *[Bands(100, 1000, 0.6)] * 3
     return {
-        "fast": Plan(_HASTY, fast),
+        "fast": Plan(_HASTY, fast, small_core=0),
         "default": Plan(_HASTY, default, _recutting(_HASTY, 3)),
         "strong": Plan(_HASTY, strong, _recutting(_HASTY._replace(start_share=0.1), 4)),
     }
@@ -164,12 +168,16 @@ def _height_plans() -> dict[str, Plan]:
 PLANS = {"search": _search_plans(), "height": _height_plans()}
 
 
-def checked_plan(preset: str, objective: str, *, balanced: bool) -> Plan:
+def checked_plan(preset: str, objective: str, node_count: int, *, balanced: bool) -> Plan:
     """A `balanced` order is made by flows alone, down to single nodes: no other step keeps it."""
     cutting = checked_preset(preset)
     if objective not in PLANS:
         raise InputError(f"There is no objective '{objective}'. Choose {' or '.join(PLANS)}.")
-    if not balanced:
-        return PLANS[objective][preset]
     by_height = objective == "height"
-    return Plan(cutting._replace(leaf_size=1, least_side=0.0, by_height=by_height), degree=0)
+    if balanced:
+        return Plan(cutting._replace(leaf_size=1, least_side=0.0, by_height=by_height), degree=0)
+    plan = PLANS[objective][preset]
+    # Most of a small graph's height would lie in the reduction. Only its leaves go first for sure.
+    return (
+        plan._replace(degree=1, rake_load=1) if by_height and node_count <= _SMALL_GRAPH else plan
+    )

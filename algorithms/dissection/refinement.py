@@ -19,7 +19,7 @@ from ..elimination.tree import EliminationTree, elimination_tree
 from ..graph import Graph
 from .annealing import Effort, Prices, anneal_windows, logarithms, node_costs
 from .dissection import Dissection
-from .plans import Bands, Contest, Goal, Step
+from .plans import Bands, Contest, Goal, Plan, Step
 from .presets import Preset
 from .scheduler import JOBS_PER_THREAD, Scheduler
 from .windows import Elements, Windows, gather_windows, lowest_pins, sum_subtrees, window_tops
@@ -53,17 +53,18 @@ class Refinement:
         self,
         dissection: Dissection,
         remaining: tuple[Ints, Ints, Ints, Ints],
-        recutting: Preset,
+        plan: Plan,
         scheduler: Scheduler,
     ) -> None:
         core = self._core = dissection.core
-        self._recutting = recutting
+        self._recutting = plan.recutting
         self._seed, self._scheduler = dissection.seed, scheduler
         self._graph = Graph(core.first_out.view(np.int32), core.head.view(np.int32))
         self._remaining, self._rivalry = remaining, dissection.rivalry
         self.order = dissection.order.astype(np.int32)
         self._scratch = threading.local()
         self._passes = 0
+        self._generosity = min(max(1, plan.small_core // len(self.order)), 4)
 
     def take(self, step: Step) -> None:
         if isinstance(step, Goal):
@@ -84,7 +85,7 @@ class Refinement:
         self._elements = Elements(first_pin, pin, weight.astype(np.float64), powers[height])
         self._prices, self._least_share = Prices(0.0, powers), goal.least_share
         self._best = self._measure(self.order, tree)
-        per_level = goal.height_price * _sum(_costs(self._best)) / levels
+        per_level = goal.height_price * _sum(self._costs(self._best)) / levels
         self._prices = Prices(per_level / growth, powers)
 
     def _anneal_bands(self, step: Bands) -> None:
@@ -94,7 +95,7 @@ class Refinement:
         floor = _LOWEST_BAND * np.square(1 + shift * (root - 1)) / root
         edges = np.cumprod([floor, *[step.band] * 12])
         level = np.searchsorted(edges, self._best.tree.subtree_size)
-        sweeps = np.where(level, step.top_sweeps, step.sweeps)
+        sweeps = np.where(level, step.top_sweeps, step.sweeps * self._generosity)
         effort = Effort(1, float(step.top_sweeps), step.heat, 0.0)
         self._best = self._measure(self._anneal(self._best, level, sweeps, effort))
 
@@ -113,14 +114,16 @@ class Refinement:
         contending = (size > low) | (rivalry > high / step.rival_span)
         level = np.where(size > high, 2, contending).astype(np.int8)
         lifted = self._measure(old.order[np.argsort(level[old.order], kind="stable")])
-        effort = Effort(step.runs, step.effort / step.chains, step.heat, step.boost)
+        rotations = step.effort * self._generosity / step.chains
+        effort = Effort(step.runs, rotations, step.heat, step.boost)
         sweeps = step.sweeps * (level == 1)
         new = self._measure(self._anneal(lifted, level, sweeps, effort, step.chains))
         # The subtrees just below were made for the old cuts.
         edges = [low / _MENDING_SPAN, low * _MENDING_SPAN]
         level = np.where(size > high, 3, np.searchsorted(edges, new.tree.subtree_size))
         effort = Effort(1, float(step.mend), step.heat / 2, 0.0)
-        new = self._measure(self._anneal(new, level, step.mend * (level == 1), effort))
+        order = self._anneal(new, level, step.mend * (level == 1), effort)
+        new = self._measure(order, elimination_tree(self._graph, order))
         self._keep_better(new, tops, piece, size[tops] <= high)
 
     def _cut_afresh(self, tops: Ints, piece: Ints, preset: Preset, low: float, high: float) -> Ints:
@@ -137,7 +140,7 @@ class Refinement:
     def _keep_better(self, new: _Measured, tops: Ints, piece: Ints, changed: Flags) -> None:
         """Take the new order of each piece that it makes cheaper."""
         old, before = self._best, self._best.exp_height()
-        change = np.bincount(piece, _costs(new) - _costs(old))
+        change = np.bincount(piece, self._costs(new) - self._costs(old))
         exp_depth = np.zeros(len(tops))
         np.maximum.at(exp_depth, piece, new.exp_depth)
         after = before - old.exp_depth[tops] + exp_depth
@@ -200,13 +203,19 @@ class Refinement:
 
     def _measure(self, order: Ints, tree: EliminationTree | None = None) -> _Measured:
         elements, n = self._elements, len(order)
-        tree = tree or elimination_tree(self._graph, order)
+        tree = tree or elimination_tree(self._graph, order, degrees=False)
         lowest = lowest_pins(elements.first_pin, elements.pin, tree.rank)
         weight = 1.0 + np.bincount(lowest, elements.weight, n)
         exp_depth = self._prices.powers.take(tree.depth, mode="clip")
         exp_depth *= np.bincount(lowest, elements.exp_height, n)
         sums = (sum_subtrees(order, tree.parent, value) for value in (weight, exp_depth))
         return _Measured(order, tree, lowest, *sums)
+
+    def _costs(self, measured: _Measured) -> Floats:
+        tree = measured.tree
+        if not len(tree.up_degree):
+            tree = elimination_tree(self._graph, measured.order)
+        return node_costs(tree.up_degree.astype(np.float64), measured.weight)
 
     def _matter(self, measured: _Measured, tops: Ints) -> Flags:
         """Whether these subtrees reach deep enough to be worth any work."""
@@ -216,10 +225,6 @@ class Refinement:
     def _next_seed(self) -> int:
         self._seed = (self._seed * 69_069 + 1) % 2**31
         return self._seed
-
-
-def _costs(measured: _Measured) -> Floats:
-    return node_costs(measured.tree.up_degree.astype(np.float64), measured.weight)
 
 
 def _joined(first: Ints, chosen: Flags, second: Ints) -> Ints:

@@ -28,7 +28,7 @@ def cut(graph: Graph) -> None:
     n, nowhere = graph.node_count, np.empty(0)
     first_out, head = (array.astype(np.uint32) for array in graph)
     core = Core(first_out, head, np.ones(n, np.float32), nowhere, nowhere)
-    preset = checked_plan("fast", "search", balanced=False).cutting._replace(leaf_size=2)
+    preset = checked_plan("fast", "search", n, balanced=False).cutting._replace(leaf_size=2)
     order_task(Subproblem(core, np.array([[0, n]], np.int64), preset, 1.0, 0))
 
 

@@ -24,8 +24,11 @@ class EliminationTree(NamedTuple):
     up_degree: Ints
 
 
-def elimination_tree(graph: Graph, order: Ints) -> EliminationTree:
-    """The tree, or a forest with one tree for each component."""
+def elimination_tree(graph: Graph, order: Ints, *, degrees: bool = True) -> EliminationTree:
+    """The tree, or a forest with one tree for each component.
+
+    Without `degrees`, `up_degree` is empty, which saves nearly half the time.
+    """
     n = graph.node_count
     order = checked_order(order, n)
     rank = inverse(order)
@@ -37,6 +40,8 @@ def elimination_tree(graph: Graph, order: Ints) -> EliminationTree:
     parent, depth, size, first = filled(-1), filled(1), filled(1), filled(0)
     _find_parents(first_out, head, order, rank, parent, filled(-1))
     _measure_subtrees(order, parent, depth, size, first, filled(0))
+    if not degrees:
+        return EliminationTree(rank, parent, depth, size, first[:0])
     count = np.zeros(n, np.int64)
     postorder = inverse(first + size - 1)
     _count_columns(first_out, head, rank, parent, postorder, count, filled(-1), filled(-1))
