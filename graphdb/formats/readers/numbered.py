@@ -5,7 +5,9 @@ DIMACS challenge and KaHIP use too), and Matrix Market.
 """
 
 import re
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from itertools import islice, takewhile
 from pathlib import Path
 from typing import Any
@@ -30,6 +32,7 @@ MOST_UNUSED_NODES = 20_000_000
 _OPENING_SIZES = (1 << 16, 1 << 24)
 _TITLE = re.compile(r"(?!p\s|[aev]\s+\d|\d+\s+\d).*[^\W\d_]{2}", re.IGNORECASE)
 _MOST_TITLES = 10
+_SIDE_BY_SIDE_BYTES = 1 << 25
 
 DIMACS_COMMENTS = b"cC#%"
 
@@ -129,12 +132,13 @@ def _network(node_count: int, tail: Ints, head: Ints, directed: bool, **fields: 
 
 def read_dimacs(path: Path, options: ReadOptions) -> Network:
     """Read a graph, with the metrics of the files beside it that hold the same arcs."""
-    network = _read_dimacs_alone(path, options)
-    for sibling in dimacs_parts(path).values():
-        try:
-            other = _read_dimacs_alone(sibling, options)
-        except InputError as error:
-            raise InputError(f"{error} (It is read for the metric that it adds.)") from error
+    siblings = dimacs_parts(path).values()
+    with ThreadPoolExecutor(1) as pool:
+        # Reading two at once takes twice the memory.
+        each = pool.map if path.stat().st_size <= _SIDE_BY_SIDE_BYTES else map
+        others = each(partial(_read_sibling, options=options), siblings)
+        network = _read_dimacs_alone(path, options)
+    for sibling, other in zip(siblings, others, strict=True):
         same = np.array_equal(network.tail, other.tail) and np.array_equal(network.head, other.head)
         if not same or network.node_count != other.node_count:
             log.warning("%s has other arcs than %s, and is left out.", sibling, path.name)
@@ -145,6 +149,13 @@ def read_dimacs(path: Path, options: ReadOptions) -> Network:
             network.units |= other.units
             log.info("The metric %s is from %s.", metric, sibling.name)
     return network
+
+
+def _read_sibling(path: Path, options: ReadOptions) -> Network:
+    try:
+        return _read_dimacs_alone(path, options)
+    except InputError as error:
+        raise InputError(f"{error} (It is read for the metric that it adds.)") from error
 
 
 def read_pace(path: Path, options: ReadOptions) -> Network:
