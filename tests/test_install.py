@@ -1,17 +1,19 @@
 """What shows only in a process of its own: imports, the kernel cache, and the wheel."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
 import zipfile
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 
 from roadsep.graphdb import Database
-from roadsep.graphdb.orders.compute import compute_order, warm_up_grid
-from roadsep.graphdb.orders.options import OrderOptions
+from roadsep.graphdb.orders.compiling import REHEARSALS
+from roadsep.graphdb.orders.stopwatch import warm_up_grid
 from support import grid_network, run_process, store
 
 ROOT = Path(__file__).parents[1]
@@ -35,25 +37,22 @@ assert run(["route", "ladder", "1", "60", *sys.argv[2:]]) == 0
 print("loaded:", *sorted({"igraph", "matplotlib", "pandas", "scipy.linalg"} & set(sys.modules)))
 """
 
-PARTS = (
-    "rehearsal.cut(grid.graph)",
-    "rehearsal.refine(grid.graph)",
-    "compute.compute_order(grid, compute.OrderOptions())",
-)
 # Prints the signatures with which Python calls kernels, once all of them are in the cache.
 REHEARSED = """
 import sys
 from numba.core.dispatcher import Dispatcher
-from roadsep.algorithms.dissection import rehearsal
-from roadsep.graphdb.orders import compute
+from roadsep.graphdb.orders import compiling, compute, stopwatch
 
 def noted(kernel, *given, inner=Dispatcher._compile_for_args):
     print(kernel.__module__, kernel.__name__, [kernel.typeof_pyval(each) for each in given])
     return inner(kernel, *given)
 
 Dispatcher._compile_for_args = noted
-grid = compute.warm_up_grid(True)
-eval(sys.argv[1])
+method, small = sys.argv[1], stopwatch.warm_up_grid(False)
+stopwatch._WIDTH = 34
+large = stopwatch.warm_up_grid(True)
+rehearsal = compiling.import_module(compiling.REHEARSALS[method])
+eval(sys.argv[2])
 """
 
 # Prints each kernel that is first used while the clock runs.
@@ -156,11 +155,19 @@ def test_analyze_and_route_load_no_library_that_they_do_not_use(cli, db_path, tm
     assert python("-c", MAIN_COMMANDS, path, "--db", db_path).stdout.endswith("loaded:\n")
 
 
-def test_the_two_rehearsals_share_out_the_kernels_of_a_flow_order():
-    compute_order(warm_up_grid(True), OrderOptions())
-    cut, refine, order = (set(python("-c", REHEARSED, part).stdout.splitlines()) for part in PARTS)
-    assert cut | refine == order
-    assert not any("cutter" in name or "anneal" in name for name in cut & refine)
+@pytest.mark.parametrize("method", REHEARSALS)
+def test_two_rehearsals_share_out_the_kernels_of_an_order(method):
+    def called(part):
+        return set(python("-c", REHEARSED, method, part).stdout.splitlines())
+
+    halves = "rehearsal.HALVES[0](small.graph)", "rehearsal.HALVES[1](small.graph)"
+    for half in import_module(REHEARSALS[method]).HALVES:
+        half(warm_up_grid(False).graph)
+    first, second = map(called, halves)
+    whole = called("compute.compute_order(large, compute.OrderOptions(method), 1)")
+    assert not re.search("cutter|anneal|small", str(first & second))
+    assert not re.search("cutter|anneal|small", str(whole - first - second))
+    assert first - second and second - first and first | second <= whole
 
 
 def test_no_kernel_is_compiled_or_loaded_while_a_flow_order_is_timed():

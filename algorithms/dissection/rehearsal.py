@@ -38,3 +38,6 @@ def refine(graph: Graph) -> None:
     sizes = [int(task.pieces[-1, 1]) for task in split.tasks]
     order = split.join([np.stack([np.arange(n), np.zeros(n, np.int64)]) for n in sizes])
     separator_hierarchy(elimination_tree(graph, order))
+
+
+HALVES = cut, refine

@@ -15,6 +15,7 @@ from ...algorithms.graph import Graph
 from ...algorithms.threads import thread_count
 from ..operation import Resources
 from ..reporting import Stage, silent_stage
+from .compiling import compile_method
 from .methods import GraphInput, is_exact, method_of
 from .options import AnyOrderOptions, OrderOptions
 from .stopwatch import clock, warm_up_grid
@@ -63,10 +64,8 @@ def compute_order(
     threads = thread_count(threads)
     threads = threads if method_of(options.method).threaded else 1
     with stage(f"Ordering {source.graph.node_count:,} nodes") as progress:
-        if options.method == "flow":
-            from .compiling import compile_flow
-
-            compile_flow(threads, stage)
+        if isinstance(options.method, str):
+            compile_method(options.method, threads, stage)
         _warm_up(_stand_in(options), source.x is not None)
         started = clock()
         order, lower = _dissect(source, options, threads, progress)
