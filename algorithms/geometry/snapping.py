@@ -38,10 +38,10 @@ class _Nodes(NamedTuple):
 
 
 class _Ends:
-    """Ends that have merged, and the stubs between them: lines too short to bend back.
+    """Ends that have merged, and the stubs: the steps between vertices that are very short.
 
-    Two ends that a short way along stubs joins already are left alone, so that no short line
-    collapses, however many follow each other.
+    Two ends that a short way along stubs joins already are left alone, so that no short
+    stretch collapses or is doubled, however many follow each other.
     """
 
     def __init__(self, u: Ints, v: Ints, length: Floats) -> None:
@@ -96,9 +96,10 @@ def snap(
     place = x + 1j * y
     step = np.flatnonzero(line[1:] == line[:-1])
     first, last = runs(line)
-    length = np.bincount(line[step], abs(place[node[step + 1]] - place[node[step]]), line[-1] + 1)
-    short = length[line[first]] <= 2 * reach[node[first]]
-    joints = _Ends(node[first[short]], node[last[short]], length[line[first[short]]])
+    u, v = node[step], node[step + 1]
+    length = abs(place[u] - place[v])
+    short = length <= 2 * reach[u]
+    joints = _Ends(u[short], v[short], length[short])
     ends, nodes = np.append(node[first], node[last]), _Nodes(place, reach, level)
     leader = _merge(ends, joints, nodes)
     node = leader[node]

@@ -50,6 +50,11 @@ def test_a_run_of_short_lines_does_not_collapse():
     assert snapped(run, 1)[2] == 0
 
 
+def test_side_streets_that_leave_a_road_close_together_stay_apart():
+    road = [(-50, 0), (0, 0), (0.6, 0), (50, 0)]
+    assert snapped([road, [(0, 0), (0, 9)], [(0.6, 0), (0.6, -9)]], 1)[2] == 0
+
+
 def test_a_ring_with_a_gap_closes():
     (ring,), _, joined = snapped([[(0, 0), (9, 0), (9, 9), (0, 0.5)]], 1)
     assert (ring[0], joined) == (ring[-1], 1)
