@@ -29,6 +29,7 @@ _DELIMITERS = (*b"\t;|,", BLANKS)
 _COMMENT_MARKERS = ("#", "%")
 _SAMPLE_ROWS = 120
 _FILLED = r"(?![#%]).*[^\s,;|]"
+_END_NAME = re.compile(r"(?i)u|src|(from|source|tail|start|init|a_node|node_?1).*")
 _NO_ARC = re.compile(r"(?i)0([.,]0*)?(e\+0+)?|inf|nan?|-1|")
 _DEGREES = re.compile(r"(?i)(?<![a-z])(lon|lng|lat|longitude|latitude)(?![a-z])")
 
@@ -122,7 +123,8 @@ def matrix_shape(opening: str, *, certain: bool = False) -> MatrixShape | None:
         rows = [[cell.strip() for cell in next(reader)] for reader in readers]
     for top, side, titles in product((True, False), (True, False), range(4)):
         body = rows[titles + top :]
-        if len(body) < 2 or (titles and not (top and side)):
+        is_size = titles == 1 and len(body) > 1 and {*rows[0]} == {str(len(body[0]))}
+        if len(body) < 2 or (titles and not (top and side) and not is_size):
             continue
         width, heads, labels = len(body[0]) - side, {row[0] for row in body}, {*rows[titles]}
         square = width - len(body) in (0, all(row[-1] == "" for row in body))
@@ -133,7 +135,8 @@ def matrix_shape(opening: str, *, certain: bool = False) -> MatrixShape | None:
             found = has_corner and 2 * len(heads & labels) > len(body)
         else:
             diagonal = ("".join(row[side + i :][:1]) for i, row in enumerate(body))
-            found = width > 2 and all(map(_NO_ARC.fullmatch, diagonal))
+            is_header = top and any(map(_END_NAME.fullmatch, labels))
+            found = width > 2 and not is_header and all(map(_NO_ARC.fullmatch, diagonal))
             found = found or (not top and not side and (certain or (is_whole and width > 20)))
         if found and distinct and entries and (square if is_whole else len(body) <= width):
             return MatrixShape(BLANKS if mark == " " else ord(mark), titles, top, side)

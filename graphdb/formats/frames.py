@@ -37,7 +37,8 @@ class Values(Column):
         return len(self.values)
 
     def value(self, row: int) -> str:
-        return _strings(self.values.iloc[row : row + 1])[0]
+        value = self.values.iat[row]
+        return "" if pd.isna(value) is True else str(value)
 
     def is_number(self, row: int) -> bool:
         return self.numeric or is_number(self.value(row))
@@ -65,7 +66,7 @@ class Values(Column):
         return values.astype(np.int64) if values.max(initial=0) < 2**63 else None
 
     def codes(self) -> tuple[Ints, NDArray[Any]]:
-        if self.values.dtype != object:
+        if self.values.dtype != object or self.values.isna().all():
             codes, distinct = pd.factorize(self.values, use_na_sentinel=False)
             strings = _strings(pd.Series(distinct))
         else:
@@ -161,4 +162,4 @@ def open_parquet(path: Path) -> Iterator[Query]:
 
 
 def _strings(values: pd.Series) -> list[str]:
-    return list(map(str, values.astype(object).where(values.notna(), "").tolist()))
+    return list(map(str, np.where(values.isna(), "", values.to_numpy(object)).tolist()))

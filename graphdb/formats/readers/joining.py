@@ -128,7 +128,7 @@ def _along_lines(
         first, last = np.where(flipped, last, first), np.where(flipped, first, last)
         position, off = node_places(links.node_count, u, v, place[first], place[last])
     if rows.is_layer and rows.share is None and options.source_column is None:
-        _check_ids(links, rows, place[first], place[last], off)
+        _check_ids(rows, position, abs(place[last] - place[first]), off)
     if np.any(lacking := np.isnan(position)):
         problem = "it is on no line, and so has no coordinates."
         error = node_locator(rows.table.source, links)(int(lacking.argmax()), problem)
@@ -159,10 +159,10 @@ def _along_lines(
     return Links(links, row, ground(links).lengths(links.tail, links.head), unit)
 
 
-def _check_ids(links: Network, rows: RoadRows, start: Places, end: Places, off: Floats) -> None:
+def _check_ids(rows: RoadRows, position: Places, chord: Floats, off: Floats) -> None:
     """Attributes named from and to may be cross streets, house numbers or mileposts."""
-    scattered = np.mean(off > np.median(abs(end - start)) / 2) > 0.05
-    if scattered or links.node_count > 1.5 * numbered(np.append(start, end)).max() + 10:
+    scattered = np.mean(off > np.median(chord) / 2) > 0.05
+    if scattered or len(position) > 1.5 * numbered(position).max() + 10:
         raise rows.table.refuse("the ids do not fit the places where the lines end.")
 
 

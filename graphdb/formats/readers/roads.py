@@ -42,7 +42,7 @@ _MANY_ROWS = 1000
 _END = "from|to|start|end|begin|source|target|src|dst|f|t|a|b"
 _SUSPECTS = {
     "directions": (
-        r"(?!.*\b(pre|post|suf|prefix|suffix|st|street|name|sign)\b)"
+        r"(?!.*(speed|lanes|capacity))(?!.*\b(pre|post|suf|prefix|suffix|st|street|name|sign)\b)"
         r".*(\b(dir|forward|backward|reverse|fwd|bwd|sens)\b|dir$|direct|(one|two) ?way|bidir)",
         "Name it with `direction_column`, or pass `directed=True` or `directed=False`",
     ),
@@ -53,7 +53,8 @@ _SUSPECTS = {
     ),
     "costs": (rf".*\b({COST_WORDS})", "To store it as a metric, pass `weight_columns`"),
     "node ids": (
-        rf"({_END}) ?(node|junc|jnct|vert|int|id)|(node|junction|vertex) ?({_END}|\d)\b|connector",
+        rf"({_END}) ?(node|junc|jnct|vert|intersection|(int|id)\b)|"
+        rf"(node|junction|vertex) ?({_END}|\d)\b|connector",
         "Name both ends with `source_column` and `target_column`",
     ),
 }
@@ -82,6 +83,9 @@ def build(rows: RoadRows, options: ReadOptions, notes: Counter) -> Network:
         notes["nodes dropped: on no road that is kept"] = drop_unused_nodes(links.network)
     columns = metric_columns(rows, pairs, options)
     metrics = _metrics(rows, links, columns, travel.ways, options)
+    if pairs and pairs[0].needed and pairs[0].name not in metrics:
+        # The pair gave the directions, so it must be whole though it is not stored.
+        _values(rows.table, pairs[0].name, pairs[0], travel.ways)
     used = {index for each in (*columns.values(), *pairs[:1]) for index in each[:2]}
     _tell_unused(rows, {*used, *travel.used, *rows.used, *(rows.ends or ())}, options)
     if rows.table.find(["osmid"]) is not None and not rows.is_layer:
@@ -228,6 +232,8 @@ def _metrics(
         try:
             values = _values(rows.table, name, column, ways)
         except InputError as error:
+            if column.needed and column.ahead != column.back:
+                raise
             if column.needed:
                 raise InputError(str(error).replace("Give a number.", _REMEDY)) from error
             log.warning(

@@ -49,6 +49,8 @@ def test_fmi(read, refusal):
     "text",
     [
         "0,5,0\n5,0,7\n0,7,0\n",
+        "3\n0 5 0\n5 0 7\n0 7 0\n",
+        "3 3\n0 5 0\n5 0 7\n0 7 0\n",
         "0 5 inf\n5 0 7\ninf 7 0\n",
         "0.000000000000000000e+00 5 -1\n5 0 7\n-1 7 0\n",
         "0,1,2\n0,5,0\n5,0,7\n0,7,0\n",
@@ -89,6 +91,7 @@ def test_a_matrix_whose_labels_disagree(refusal):
 
 def test_a_square_list_of_edges_is_no_matrix(read):
     assert arcs(read({"g.txt": "0 1 5\n1 0 5\n1 2 7\n"})) == PATH[:3]
+    assert arcs(read({"g.csv": "from,to,w\n0,1,5\n1,0,5\n1,2,0\n"})) == [*PATH[:2], (1, 2, 0)]
 
 
 @pytest.mark.parametrize(

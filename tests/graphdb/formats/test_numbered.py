@@ -119,6 +119,11 @@ def test_fmt_100_of_dimacs_10_marks_parallel_edges(read):
     assert arcs(read({"g.graph": "2 4 100\n2 2\n1 1\n"})) == [(1, 2), (1, 2), (2, 1), (2, 1)]
 
 
+def test_unsigned_integers_as_scipy_names_them(read):
+    text = "%%MatrixMarket matrix coordinate unsigned-integer general\n%\n3 3 2\n1 2 5\n2 3 7\n"
+    assert arcs(read({"g.mtx": text})) == [(1, 2, 5), (2, 3, 7)]
+
+
 def test_metis_weights_may_differ_by_way(read):
     network = read({"g.graph": "2 1 1\n2 5\n1 6\n"})
     assert (arcs(network), network.directed) == ([(1, 2, 5), (2, 1, 6)], True)

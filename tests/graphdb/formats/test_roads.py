@@ -145,6 +145,28 @@ def test_the_users_word_overrules_the_formats(read):
     assert arcs(read({"g.cedge": "0 1 2 5\n"}, directed=True)) == [(1, 2, 5)]
 
 
+def test_the_whole_table_of_osm2pgrouting(read, caplog):
+    network = read(
+        {
+            "ways.csv": "gid,osm_id,tag_id,length,length_m,name,source,target,source_osm,"
+            "target_osm,cost,reverse_cost,cost_s,reverse_cost_s,rule,one_way,oneway,x1,y1,x2,y2,"
+            "maxspeed_forward,maxspeed_backward,priority\n"
+            "1,50,110,0.001,73,A,1,2,71,72,0.001,0.001,5,7,,0,UNKNOWN,8,49,8.001,49,50,50,1\n"
+            "2,51,110,0.001,111,B,2,3,72,73,0.001,-0.001,8,-8,,1,YES,8.001,49,8.001,49.001,50,50,1\n"
+        }
+    )
+    assert list(network.weights) == ["cost", "length", "length_m", "cost_s"]
+    assert network.units == {"length_m": "m", "cost_s": "s"}
+    assert [arc[:2] + arc[-1:] for arc in arcs(network)] == [(1, 2, 5), (2, 1, 7), (2, 3, 8)]
+    assert warnings(caplog) == ""
+
+
+@pytest.mark.parametrize("metrics", [None, ()])
+def test_a_missing_reverse_cost_is_never_taken_for_an_open_way(refusal, metrics):
+    files = {"g.csv": "source,target,cost,reverse_cost\n1,2,5,\n"}
+    assert "line 2: 'reverse_cost' is missing" in refusal(files, weight_columns=metrics)
+
+
 def test_osm2po_closes_a_way_by_a_million(read):
     text = "source,target,clazz,kmh,cost,reverse_cost\n1,2,11,120,0.1,1000000\n"
     assert arcs(read({"g.csv": text})) == [(1, 2, 0.1)]
@@ -155,6 +177,7 @@ def test_osm2po_closes_a_way_by_a_million(read):
     [
         ("direction", "N", "direction_column"),
         ("direction", "1", "direction_column"),
+        ("bidirectional_flag", 1, "direction_column"),
         ("TrafDir", "W", "direction_column"),
         ("allowed_uses", "walk", "where"),
         ("access", "private", "where"),
