@@ -29,15 +29,18 @@ class Groups(NamedTuple):
 
 @kernel
 def make_groups(core: Core, taken: Flags, count: int, bundles: int, seed: int) -> Groups:
-    """`count` groups of nodes that are not `taken`, from `bundles` times `count` paths at most."""
+    """`count` groups of nodes that are not `taken`, from `bundles` bundles of `count` paths."""
     n = len(taken)
     groups = Groups(np.full(n, _NONE, np.int32), np.full(n, _NONE, np.int32))
     hops, queue = np.empty(n, np.int32), np.empty(n, np.uint32)
     regions = min(max(n // (4 * count**2), _FEWEST_REGIONS), _MOST_REGIONS, n)
     region, presence = _regions(core, regions, seed), np.zeros((_MAPS * regions + 1, count))
-    usable = np.empty(n, np.bool_)
+    usable, left = np.empty(n, np.bool_), 0
     for v in range(n):
         usable[v] = not taken[v]
+        left += usable[v]
+    # Where nodes are scarce, a group does better with two paths in different places than with one.
+    longest = max(left // (2 * count), count)
 
     # Each landmark is the node farthest from those before. A bundle runs from one to the next.
     queue[0] = next_random(seed) * n >> 32
@@ -55,6 +58,7 @@ def make_groups(core: Core, taken: Flags, count: int, bundles: int, seed: int) -
                 if nearest[v] > nearest[landmark]:
                     landmark = v
         before, after = _bundle(core, usable, height, count)
+        _chop(before, after, longest)
         _deal(before, after, region, presence, groups)
         for v in range(n):
             usable[v] &= before[v] == _NONE
@@ -154,6 +158,21 @@ def _best_climb(
     return best
 
 
+@leaf
+def _chop(before: Ints, after: Ints, longest: int) -> None:
+    """Split each path into equal parts of at most `longest` nodes."""
+    for start in range(len(before)):
+        length, v = 0, start if before[start] == _END else _END
+        while v >= 0:
+            length, v = length + 1, int(after[v])
+        if length > longest:
+            parts, v = -(-length // longest), start
+            for i in range(1, length):
+                last, v = v, int(after[v])
+                if i * parts % length < parts:
+                    after[last] = before[v] = _END
+
+
 @helper
 def _deal(before: Ints, after: Ints, region: Ints, presence: Ints, groups: Groups) -> None:
     """Give each path, longest first, to the group that lacks one most in its regions.
@@ -161,7 +180,7 @@ def _deal(before: Ints, after: Ints, region: Ints, presence: Ints, groups: Group
     `presence` is by region and group. Its last row is for the whole graph.
     """
     n, count = len(before), presence.shape[1]
-    starts, shortfall, paths = np.empty(count, np.int32), np.full(count, n, np.int32), 0
+    starts, shortfall, paths = np.empty(n, np.int32), np.full(n, n, np.int32), 0
     for start in range(n):
         if before[start] == _END:
             starts[paths], v = start, start

@@ -17,8 +17,8 @@ class Effort(NamedTuple):
 
 
 PRESETS = {
-    "fast": Effort("fast", 40, 2_000_000),
-    "default": Effort("default", 250, 40_000_000),
+    "fast": Effort("fast", 80, 2_000_000),
+    "default": Effort("default", 350, 40_000_000),
     "strong": Effort("strong", 2500, 1_000_000_000),
 }
 

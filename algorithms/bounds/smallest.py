@@ -1,11 +1,5 @@
-"""Bounds on the smallest balanced separator of one graph.
+"""Bounds on the smallest balanced separator of one graph."""
 
-The lower bound is a packing. A finished search shows that every balanced separator of at most
-`size` nodes has a node in some set. Once `size + 1` such sets are disjoint, there is none.
-"""
-
-import itertools
-import statistics
 from collections.abc import Generator, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -25,17 +19,15 @@ from ..partitioners.balancing import fits, pack_sides, side_limit
 from ..separation import SEPARATOR, A, B
 from ..threads import thread_count
 from .branching import Outcome, search_group
-from .core import make_core
+from .core import Core, make_core
 from .groups import make_groups
+from .packing import Packing, Round
 from .presets import checked_effort
 from .small import SMALL, cut_small, one_part
 
 Positions = tuple[Floats, Floats] | None
 
 _COUNTED_NODES = 12, 64  # the range of separator sizes within which effort grows with the size
-_FIRST_PASSES = 90  # for each search of the first round; each later round may take 4 times as many
-_FEWEST_PASSES = 12  # a search with fewer would seldom finish
-_BUNDLES = 3, 15  # paths for each group: in the first round, and in later ones
 _PILOTS = 4  # searches that show how high the rest of a round should aim
 
 
@@ -149,84 +141,47 @@ class Proof:
         self._offer(np.flatnonzero(side == SEPARATOR))
 
     def _rounds(self, has_start: bool) -> Task:
-        """Each round keeps the sets that hold for `size`, and deals all other nodes to new groups.
-
-        When effort runs short, `size` moves down toward what is proven.
-        """
+        """A given separator gets one round to prove itself before the flow cutters are run."""
         if not has_start:
             self._run_cutters()
         effort, core = self._prover.effort, make_core(*self._graph, self._limit)
-        budget = left = max(
+        budget = max(
             effort.passes * int(np.clip(self.bounds.upper, *_COUNTED_NODES)),
             effort.steps // (len(core.weight) + len(core.head) + 100),
         )
-        size, sets = budget // (2 * _FEWEST_PASSES), list[Outcome]()
-        for number in itertools.count():
-            size = min(max(size, self.bounds.lower), self.bounds.upper - 1)
-            sets = [outcome for outcome in sets if outcome.size >= size]
-            if self._is_closed() or self._prover.scheduler.stop[0]:
-                break
-            missing, bundles = size + 1 - len(sets), _BUNDLES[number > 0]
-            fair_share = 3 * left // (4 * missing)
-            if fair_share < _FEWEST_PASSES:
-                break
-            passes = min(fair_share, _FIRST_PASSES * 4**number)
-            # While there is effort for a later round, a weaker result is not worth having.
-            is_short = 2 * passes > fair_share
-            least = self.bounds.lower if is_short else size
-            taken = np.zeros(len(core.weight), np.bool_)
-            for outcome in sets:
-                taken[outcome.relied_on] = True
-            groups = make_groups(core, taken, missing, bundles, mixed(self._prover.seed, number))
-            search = partial(search_group, core, groups)
-            outcomes = yield from self._search(search, missing, size, least, passes)
-
-            for outcome in outcomes:
-                if len(outcome.separator):
-                    self._offer(core.original[outcome.separator])
-            reached = [outcome.size for outcome in outcomes if outcome.finished]
-            sets += [outcome for outcome in outcomes if outcome.finished]
-            self._prove(_packing_bound(sets))
-            left -= sum(outcome.passes for outcome in outcomes) + bundles * missing // 2
-            self.share_done = min(1 - left / budget, 1.0)
+        packing = Packing(len(core.weight), budget)
+        while not self._is_closed() and not self._prover.scheduler.stop[0]:
+            plan = packing.plan(self.bounds.lower, self.bounds.upper)
+            if plan:
+                outcomes = yield from self._search(core, plan)
+                packing.add(plan, outcomes)
+                for outcome in outcomes:
+                    if len(outcome.separator):
+                        self._offer(core.original[outcome.separator])
+                self._prove(packing.bound())
+                self.share_done = min(1 - packing.passes_left / budget, 1.0)
             if has_start and not self._is_closed():
                 has_start = False
                 self._run_cutters()
-            if is_short and not reached and size == least:
+            if not plan:
                 break
-            if is_short and 2 * reached.count(size) < missing:
-                size = min(size - 1, statistics.median_high(reached or [size // 2]))
-        if has_start and not self._is_closed():
-            self._run_cutters()
 
-    def _search(
-        self, search: "partial[Outcome]", count: int, size: int, least: int, passes: int
-    ) -> Generator[Sequence[Job], None, list[Outcome]]:
+    def _search(self, core: Core, plan: Round) -> Generator[Sequence[Job], None, list[Outcome]]:
         """The searches of a round. Only the pilots inform the others, so threads change nothing."""
+        seed, stop = mixed(self._prover.seed, plan.number), self._prover.scheduler.stop
+        groups = make_groups(core, plan.taken, plan.groups, plan.bundles, seed)
         outcomes: dict[int, Outcome] = {}
-        stop = self._prover.scheduler.stop
 
         def run(group: int, size: int) -> None:
-            outcomes[group] = search(group, self._limit, size, least, passes, stop)
+            aim = size, plan.least, plan.passes
+            outcomes[group] = search_group(core, groups, group, self._limit, *aim, stop)
 
-        yield [partial(run, group, size) for group in range(min(count, _PILOTS))]
+        yield [partial(run, group, plan.size) for group in range(min(plan.groups, _PILOTS))]
         if reached := [outcome.size for outcome in outcomes.values() if outcome.finished]:
-            count -= size - max(reached)
-            yield [partial(run, group, max(reached)) for group in range(_PILOTS, count)]
+            size = max(reached)
+            rest = range(_PILOTS, plan.groups - (plan.size - size))
+            yield [partial(run, group, size) for group in rest]
         return [outcomes[group] for group in sorted(outcomes)]
-
-
-def _packing_bound(sets: list[Outcome]) -> int:
-    """A separator that must have a node in each of so many disjoint sets has that many nodes."""
-    by_size = sorted(sets, key=lambda outcome: -outcome.size)
-    return max(
-        (
-            # Nothing has a node in an empty set, so one of those is enough.
-            min(count, outcome.size + 1) if len(outcome.relied_on) else outcome.size + 1
-            for count, outcome in enumerate(by_size, 1)
-        ),
-        default=0,
-    )
 
 
 def balanced_sides(graph: Graph, separator: Ints, limit: int) -> Ints | None:

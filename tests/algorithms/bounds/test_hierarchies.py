@@ -6,7 +6,7 @@ from separator_oracles import any_graph, brute_force, limit_of
 from shapes import AWKWARD, as_igraph, from_edges, holed_grid
 
 from roadsep.algorithms.bounds import order, pieces, presets, smallest
-from roadsep.algorithms.bounds.order import minimum_order
+from roadsep.algorithms.bounds.order import bounded_minimum_order, minimum_order
 from roadsep.algorithms.bounds.pieces import bound_pieces
 from roadsep.algorithms.dissection.order import flow_order
 from roadsep.algorithms.elimination.hierarchy import separator_hierarchy
@@ -34,7 +34,9 @@ def bounds_of(graph, hierarchy, chosen, *positions, **how):
 def test_each_separator_of_a_minimum_order_is_a_smallest_one(balance):
     for seed in range(150):
         graph = any_graph(seed, 1, 15)
-        hierarchy = hierarchy_of(graph, minimum_order(graph, balance=balance, threads=1), balance)
+        nodes, lower = bounded_minimum_order(graph, balance=balance, threads=1)
+        hierarchy = hierarchy_of(graph, nodes, balance)
+        assert np.array_equal(lower, hierarchy.separator_size[hierarchy.piece]), seed
         for number, size in enumerate(hierarchy.separator_size):
             piece = as_igraph(graph).induced_subgraph(members(hierarchy, number))
             if size:

@@ -105,8 +105,8 @@ def test_a_town_is_proven_and_a_hard_grid_is_bracketed():
     town = bound_separator(*holed_grid(3, 60, 0.65), threads=1)
     assert town.lower == town.upper > 3
     # A diagonal of 33 nodes leaves 528 in its corner and 1,039 of 1,600 beyond it.
-    square = bound_separator(*grid(40, 40), preset="fast", threads=1)
-    assert 12 <= square.lower < square.upper <= 33
+    square = bound_separator(*grid(40, 40), threads=1)
+    assert 24 <= square.lower < square.upper <= 33
 
 
 @pytest.mark.parametrize("preset", ["fast", "default"])
