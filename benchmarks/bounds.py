@@ -29,6 +29,8 @@ from roadsep.algorithms.geometry.projection import to_plane
 from roadsep.algorithms.graph import Graph
 from roadsep.graphdb.formats.reading import read_network
 
+Axis = np.ndarray | None
+
 
 class Target(NamedTuple):
     share_optimal: float
@@ -51,7 +53,7 @@ class Survey(NamedTuple):
     added_bytes: int
 
 
-def junctions(path: Path) -> tuple[Graph, np.ndarray | None, np.ndarray | None]:
+def junctions(path: Path) -> tuple[Graph, Axis, Axis]:
     if path.is_dir():
         _, graph, longitude, latitude = read_input(path)
         x, y = to_plane(longitude, latitude, geographic=True)
@@ -70,7 +72,7 @@ def peak_bytes() -> int:
     return 1024 * int(status.read_text().split("VmHWM:")[1].split()[0])
 
 
-def measure(graph: Graph, x: np.ndarray, y: np.ndarray, preset: str, threads: int) -> Survey:
+def measure(graph: Graph, x: Axis, y: Axis, preset: str, threads: int) -> Survey:
     ring = np.arange(2000)
     bounded_minimum_order(Graph.from_arcs(2000, ring, np.roll(ring, 1)))  # loads every kernel
     before, started = peak_bytes(), time.perf_counter()

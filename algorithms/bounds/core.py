@@ -18,6 +18,7 @@ import numpy as np
 
 from ..arrays import Flags, Ints
 from ..components import search_components
+from ..dissection.primitives import int64
 from ..jit import helper, kernel, leaf
 
 
@@ -47,7 +48,7 @@ def make_core(first_out: Ints, head: Ints, limit: int) -> Core:
         for i in range(len(start) - 1):
             if start[i + 1] - start[i] > start[largest + 1] - start[largest]:
                 largest = i
-        weight = _folded(first_out, head, nodes[start[largest]], limit)
+        weight = _folded(first_out, head, int(nodes[start[largest]]), limit)
     total = 0
     for v in range(n):
         total += weight[v]
@@ -130,7 +131,7 @@ def _runs(first_out: Ints, head: Ints, weight: Ints, longest: int) -> Ints:
             v = queue[done]
             done += 1
             for arc in range(first_out[v], first_out[v + 1]):
-                u = np.int64(head[arc])
+                u = int64(head[arc])
                 if size < longest and _may_join(first_out, head, weight, run, u, first):
                     run[u], queue[size] = first, u
                     size += 1

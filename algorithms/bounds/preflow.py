@@ -36,7 +36,7 @@ _STATE = record_type(
 
 
 class Preflow(NamedTuple):
-    """The arrays are by node, but for `state` and `flow`."""
+    """`spare`, `excess` and `place` are by node; `entry` and `detour` run beside `queue`."""
 
     state: Records
     """One record: see `_STATE`."""
@@ -49,9 +49,9 @@ class Preflow(NamedTuple):
     queue: Ints
     """The nodes that the last search reached, in turn."""
     place: Ints
-    """One more than its index in `queue`, or one of the marks above."""
+    """One more than a node's index in `queue`, or one of the marks above."""
     entry: Ints
-    """The arc along which the search came to it, or to the full node before it."""
+    """The arc along which the search came to the node, or to the full node before it."""
     detour: Ints
     """-1, or the arc by which that full node feeds it. That flow can go to `entry` instead."""
 
@@ -64,10 +64,10 @@ def new_preflow(core: Core) -> Preflow:
         np.zeros(len(core.head), np.int64),
         np.zeros(n, np.int64),
         np.zeros(n, np.int64),
-        np.zeros(n, np.uint32),
+        np.zeros(n + 1, np.uint32),
         np.zeros(n, np.int32),
-        np.zeros(n, np.uint32),
-        np.zeros(n, np.int32),
+        np.zeros(n + 1, np.uint32),
+        np.zeros(n + 1, np.int32),
     )
 
 
@@ -139,12 +139,16 @@ def _search(core: Core, side: Ints, preflow: Preflow) -> int:
         for arc in range(first_out[v], first_out[v + 1]):
             u = head[arc]
             mark = place[u]
-            if mark > 0 or mark == _FIXED:
-                continue
-            if spare[u] > 0 or flow[arc] > 0:
+            if spare[u] > 0:
+                # Written without a branch: whether a neighbour is new cannot be predicted.
+                # So the queue needs one slot more than there are nodes.
+                queue[count], entry[count], detour[count] = u, arc, -1
+                count += mark == _UNSEEN
+                place[u] = mark + (mark == _UNSEEN) * count
+            elif flow[arc] > 0 and mark in (_UNSEEN, IN_CUT):
                 if mark == IN_CUT:
                     cut_size, cut_weight = cut_size - 1, cut_weight - weight[u]
-                queue[count], place[u], entry[u], detour[u] = u, count + 1, arc, -1
+                queue[count], entry[count], detour[count], place[u] = u, arc, -1, count + 1
                 count += 1
             elif mark == _UNSEEN:
                 # `u` is full, but it could send to `v` what it now sends elsewhere.
@@ -154,8 +158,9 @@ def _search(core: Core, side: Ints, preflow: Preflow) -> int:
                     if flow[onward] > 0 and (place[w] == _UNSEEN or place[w] == IN_CUT):
                         if place[w] == IN_CUT:
                             cut_size, cut_weight = cut_size - 1, cut_weight - weight[w]
-                        queue[count], place[w], entry[w], detour[w] = w, count + 1, arc, onward
+                        queue[count], entry[count], detour[count] = w, arc, onward
                         count += 1
+                        place[w] = count
     state.reached_count, state.reached_weight = count, reached_weight
     state.reached_excess, state.cut_size, state.cut_weight = reached_excess, cut_size, cut_weight
     state.passes += 1
@@ -169,29 +174,29 @@ def _push(core: Core, preflow: Preflow) -> int:
     state, flow, spare, excess = preflow.state[0], preflow.flow, preflow.spare, preflow.excess
     queue, place = preflow.queue, preflow.place
     for i in range(state.reached_count - 1, state.sink_count - 1, -1):
-        v = queue[i]
+        v = int(queue[i])
         if not excess[v]:
             continue
-        entry, detour = preflow.entry[v], preflow.detour[v]
-        inward = reverse[entry]
+        entry, detour = int(preflow.entry[i]), int(preflow.detour[i])
+        inward = int(reverse[entry])
         if detour >= 0:
             # Hand flow back to the full node, which passes it on at once.
-            amount = min(excess[v], max(flow[detour], 0))
-            _send(head, reverse, flow, spare, excess, v, reverse[detour], amount)
-            _send(head, reverse, flow, spare, excess, head[entry], inward, amount)
+            amount = int(min(excess[v], max(flow[detour], 0)))
+            _send(head, reverse, flow, spare, excess, v, int(reverse[detour]), amount)
+            _send(head, reverse, flow, spare, excess, int(head[entry]), inward, amount)
             continue
         if excess[v] + excess[head[inward]] > spare[head[inward]]:
             # It would pile up there, so first fill the other neighbours that are still to move.
             for arc in range(first_out[v], first_out[v + 1]):
                 u, back = head[arc], max(-flow[arc], 0)
-                amount = min(excess[v], back + min(spare[v], spare[u] - excess[u]))
+                amount = int(min(excess[v], back + min(spare[v], spare[u] - excess[u])))
                 if 0 < place[u] <= i and amount > 0:
-                    _send(head, reverse, flow, spare, excess, v, np.uint32(arc), amount)
-        amount = min(excess[v], spare[v] + max(flow[entry], 0))
+                    _send(head, reverse, flow, spare, excess, v, arc, amount)
+        amount = int(min(excess[v], spare[v] + max(flow[entry], 0)))
         _send(head, reverse, flow, spare, excess, v, inward, amount)
     arrived = 0
     for i in range(state.sink_count):
-        arrived += excess[queue[i]]
+        arrived += int(excess[queue[i]])
     return arrived
 
 

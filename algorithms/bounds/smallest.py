@@ -28,6 +28,7 @@ from .small import SMALL, cut_small, one_part
 Positions = tuple[Floats, Floats] | None
 
 _COUNTED_NODES = 12, 64  # the range of separator sizes within which effort grows with the size
+_EASY_NODES = 2**14  # up to here, the searches make up for few cutters
 _PILOTS = 4  # searches that show how high the rest of a round should aim
 
 
@@ -128,15 +129,15 @@ class Proof:
         return side is not None
 
     def _run_cutters(self) -> None:
-        prover = self._prover
+        prover, n = self._prover, self._graph.node_count
         side = flow_separation(
             self._graph,
             *(self._positions or (None, None)),
             balance=prover.balance,
-            preset=prover.effort.flow_preset,
+            preset=prover.effort.flow_preset if n > _EASY_NODES else "fast",
             seed=prover.seed,
             # The other threads have other pieces to work on.
-            threads=-(-prover.scheduler.threads * self._graph.node_count // prover.node_count),
+            threads=-(-prover.scheduler.threads * n // prover.node_count),
         )
         self._offer(np.flatnonzero(side == SEPARATOR))
 
