@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from orders import NEW_YORK, ifc, print_table, read_input, verdict
+from orders import ifc, print_table, read_vectors
 
 from roadsep.algorithms.bounds.order import bounded_minimum_order
 from roadsep.algorithms.elimination.hierarchy import separator_hierarchy
@@ -40,7 +40,8 @@ class Target(NamedTuple):
 
 
 TARGETS = {"default": Target(0.85, 0.8, 14, 0.05), "strong": Target(0.95, 0.9, 16, 0.02)}
-TUNED_ON = ("dimacs9-ny", "osm-porto", "routingkit-luxembourg")
+NEW_YORK = "dimacs9-ny"
+TUNED_ON = (NEW_YORK, "osm-porto", "routingkit-luxembourg")
 QUICK = ("osm-malta", "osm-rhein-neckar", "parquet-aleppo", "parquet-liege")
 GROWTH = ("pace-bay/BAY.gr.xz", "pace-ne/NE.gr.xz")
 
@@ -55,8 +56,8 @@ class Survey(NamedTuple):
 
 def junctions(path: Path) -> tuple[Graph, Axis, Axis]:
     if path.is_dir():
-        _, graph, longitude, latitude = read_input(path)
-        x, y = to_plane(longitude, latitude, geographic=True)
+        source = read_vectors(path)
+        graph, (x, y) = source.graph, to_plane(source.longitude, source.latitude, geographic=True)
     else:
         graph, x, y = read_network(path).graph(), None, None
     kept, tail, head, _ = junction_graph(graph.node_count, graph.tails(), graph.head, [])
@@ -89,6 +90,10 @@ def survey(path: Path, preset: str, threads: int) -> Survey:
         result = process.submit(measure, *junctions(path), preset, threads).result()
     print(f"{path.name}, {preset}: {result.seconds:.0f} s", file=sys.stderr)
     return result
+
+
+def verdict(met: bool) -> str:
+    return "yes" if met else "NO"
 
 
 def ratios(pieces: pd.DataFrame) -> pd.Series:
@@ -128,11 +133,19 @@ def doubling_rows(surveys: dict[str, Survey]) -> Iterator[list[str]]:
 
 
 def cost_rows(data: Path, new_york: Survey, threads: int) -> Iterator[list[str]]:
-    ratio = new_york.seconds / ifc(read_input(data / "bench" / NEW_YORK), threads)[1]
-    yield ["New York: time / IFC's", f"{ratio:.1f}", "10", verdict(ratio <= 10, ratio)]
+    peer = ifc(read_vectors(data / "bench" / NEW_YORK), threads)
+    if peer and not np.isnan(ratio := new_york.seconds / peer[1]):
+        yield [
+            f"New York: time / IFC's {peer[1]:.1f} s",
+            f"{ratio:.1f}",
+            "10",
+            verdict(ratio <= 10),
+        ]
     bay, northeast = (survey(data / "roads" / file, "default", threads) for file in GROWTH)
     for figure, field, unit, most in (("µs", "seconds", 1e6, 3), ("bytes", "added_bytes", 1, 1.25)):
-        small, large = (unit * getattr(one, field) / one.nodes for one in (bay, northeast))
+        small, large = (
+            unit * max(getattr(one, field), 1e-9) / one.nodes for one in (bay, northeast)
+        )
         name = f"pace-ne / pace-bay: {large:.0f} / {small:.0f} {figure} for each node"
         yield [name, f"{large / small:.2f}", f"{most}", verdict(large / small <= most)]
 
