@@ -1,7 +1,5 @@
 """survey, and the junction graph that it measures."""
 
-from dataclasses import replace
-
 import networkx as nx
 import numpy as np
 import pytest
@@ -10,7 +8,7 @@ from study_support import snapshot, write_grid
 
 from roadsep.graphdb import Database, Network
 from roadsep.graphdb.graphs.extract import junctions
-from support import bench_network, grid_network, random_network, store
+from support import grid_network, random_network, store
 
 QUICK = {"preset": "fast", "threads": 1}
 
@@ -81,10 +79,8 @@ def test_subdividing_every_edge_changes_no_figure(db):
 
 
 def test_the_two_luxembourgs_agree(db, data):
-    names = ["dimacs10-luxembourg", "routingkit-luxembourg"]
-    for name in names:
-        store(db, replace(bench_network(data / "bench" / name), geographic=True), name)
-    one, other = db.survey(names, preset="fast").exponent
+    folders = [data / "roads" / f"{source}-luxembourg" for source in ("dimacs10", "routingkit")]
+    one, other = db.survey(folders, preset="fast").exponent
     assert abs(one - other) < 0.04
 
 
