@@ -78,6 +78,8 @@ class Plan(NamedTuple):
 
 _SMALL_GRAPH = 3000
 
+# The constants below were chosen on the networks that benchmarks/orders.py lists as tuned.
+
 # Contests make up for a poor cut, so these cutters are fewer and hastier than the `PRESETS`.
 _HASTY = Preset(
     cutters=4,
@@ -141,7 +143,8 @@ def _search_plans() -> dict[str, Plan]:
     fast = _SOFT, Contest(1, 15, 3, 20, chains=2), Bands(10, 100), Bands(10, 100)
     default = _SOFT, *_TOP_CONTESTS, Bands(12, 200), Bands(12, 200), _SHARP, Bands(40, 300, 0.5)
     rounds = [step for pair in _SEARCH_ROUNDS for step in _search_round(*pair)]
-    strong = Goal(0.1, 0.2), *_TOP_CONTESTS, *rounds, _SHARP, *[Bands(100, 1000, 0.6)] * 3
+    finish = _SHARP._replace(height_price=0.4), *[Bands(100, 1000, 0.6)] * 3
+    strong = Goal(0.1, 0.2), *_TOP_CONTESTS, *rounds, *finish
     return {
         "fast": Plan(_HASTY, fast, small_core=0),
         "default": Plan(_HASTY, default, _recutting(_HASTY, 3)),
@@ -177,7 +180,7 @@ def checked_plan(preset: str, objective: str, node_count: int, *, balanced: bool
     if balanced:
         return Plan(cutting._replace(leaf_size=1, least_side=0.0, by_height=by_height), degree=0)
     plan = PLANS[objective][preset]
-    # Most of a small graph's height would lie in the reduction. Only its leaves go first for sure.
-    return (
-        plan._replace(degree=1, rake_load=1) if by_height and node_count <= _SMALL_GRAPH else plan
-    )
+    if by_height and node_count <= _SMALL_GRAPH:
+        # Most of its height would lie in the reduction, so only the leaves go first.
+        return plan._replace(degree=1, rake_load=1)
+    return plan

@@ -117,7 +117,7 @@ def town():
     [
         ({"preset": "fast"}, "c29833ffa487"),
         ({}, "b55b643b1049"),
-        ({"preset": "strong", "seed": 3}, "f6505c392691"),
+        ({"preset": "strong", "seed": 3}, "9c52d0eb535c"),
         ({"objective": "height"}, "6a833c54a6d4"),
         ({"balance": 0.6}, "e9aebf7d9a6f"),
     ],
