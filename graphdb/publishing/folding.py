@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 # A line may end after a space, or after a sign between two words that is no part of a number.
-_BREAK = re.compile(r"(?<= )(?! )|(?<=[_/,:-])(?=[^\W\d])")
+_BREAK = re.compile(r"(?<= )(?<!% )(?! )|(?<=[_/,:-])(?=[^\W\d])")
 _HEADER_LINES = 3
 _TEXT_SHARE = 0.4  # Of the width: the most that a text, or all repeated columns, may insist on.
 

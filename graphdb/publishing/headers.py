@@ -20,6 +20,7 @@ _WORDS = {
     "q1": "lower quartile",
     "q3": "upper quartile",
     "seconds": "time (s)",
+    "se": "standard error",
     "subgraph": "piece",
     "subgraph_size": "piece size",
     "node_count": "nodes",
@@ -32,6 +33,7 @@ _HEADERS = {
     "added_nodes": "Nodes added",
     "ancestors": "Derived from",
     "balanced_share": "Share balanced",
+    "best_to_bound": "Best / lower bound",
     "best_to_flow": "Best / flow",
     "diameter_is_exact": "Diameter exact",
     "extra_time": "Extra time, relative",
@@ -40,10 +42,15 @@ _HEADERS = {
     "head_id": "To node",
     "hop_diameter_at_most": "Hop diameter at most",
     "largest": "Largest piece",
+    "lower_to_upper": "Lower / upper",
     "max_boundary": "Boundary limit",
     "max_size": "Size limit",
+    "mean_lower": "Mean lower bound",
+    "mean_upper": "Mean upper bound",
+    "median_to_bound": "Median / lower bound",
     "median_to_flow": "Median / flow",
     "microseconds_per_node": "Time per node (µs)",
+    "network": "Network or model",
     "order_name": "Order",
     "other_graph": "Overlaps with",
     "root_graph": "Source network",
@@ -59,6 +66,7 @@ _HEADERS = {
     "smallest": "Smallest piece",
     "source_id": "Node",
     "tail_id": "From node",
+    "to_bound": "Size / lower bound",
     "x": "x",
     "y": "y",
     "z_score": "z-score",
@@ -76,12 +84,12 @@ def header(name: str) -> str:
     if parts := _STATISTIC.fullmatch(name):
         text = f"{_in_words(parts[1])}, {_in_words(parts[2])}"
     else:
-        text = _in_words(name)
+        text = _in_words(name.removeprefix("is_"))
     return text[0].upper() + text[1:]
 
 
 def _in_words(name: str) -> str:
-    return " ".join(_WORDS.get(word, word) for word in _WORD.findall(name))
+    return " ".join(_WORDS.get(word[0], word[0]) for word in _WORD.finditer(name))
 
 
 @functools.cache

@@ -4,7 +4,7 @@ import functools
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -52,8 +52,10 @@ _EMS = {
     for letter in letters
 }
 _WIDE = 1.03
-# What a view can do without, if it then needs no second panel; the first goes first.
-_DISPENSABLE = ("graphs", "seconds", "r2", "nodes", "edge_count", "pieces", "smallest")
+# A wide view leaves out the first of these, and then as few of the second as spare it a panel.
+_DETAILS = ("graphs", "country_code", "fitted_networks", "surveyed", "is_survey")
+_DISPENSABLE = ("seconds", "r2", "nodes", "edge_count", "smallest", "pieces", "coefficient")
+_DISPENSABLE_BY_COUNTRY = ("spread", "mean_exponent", *_DISPENSABLE, "share_optimal")
 
 
 def latex_table(table: Table, options: TableOptions, is_view: bool = False) -> str:
@@ -97,17 +99,23 @@ def _fitted(sheet: Sheet, raw: set[str]) -> tuple[str, list[Column], list[Panel]
             return size, columns, panels, []
     size, remarks = r"\footnotesize", []
     if sheet.is_view:
-        columns, remarks = _without_constants(columns)
-    panels, fewer = _panels(size, columns, raw), columns
-    for name in _DISPENSABLE if sheet.is_view and len(panels) > 1 else ():
-        fewer = [column for column in fewer if column.name != name]
-        if len(single := _panels(size, fewer, raw)) == 1:
-            left = ", ".join(column.header for column in columns if column not in fewer)
+        varying, remarks = _without_constants(columns)
+        columns = _essential(varying, lambda fewer: len(_panels(size, fewer, raw)) == 1)
+        if left := ", ".join(column.header for column in varying if column not in columns):
             log.info("Left out to fit the page: %s. Choose your own with `columns`.", left)
-            return size, fewer, single, remarks
+    panels = _panels(size, columns, raw)
     if len(panels) > 1:
         log.info("The table is folded into %d parts. Choose fewer `columns` for one.", len(panels))
     return size, columns, panels, remarks
+
+
+def _essential(columns: list[Column], fits: Callable[[list[Column]], bool]) -> list[Column]:
+    if fits(columns):
+        return columns
+    columns = [column for column in columns if column.name not in _DETAILS]
+    minor = _DISPENSABLE_BY_COUNTRY if columns[0].name == "country" else _DISPENSABLE
+    choices = ([c for c in columns if c.name not in minor[:n]] for n in range(len(minor) + 1))
+    return next(filter(fits, choices), columns)
 
 
 def _panels(size: str, columns: list[Column], raw: set[str]) -> list[Panel]:
@@ -122,11 +130,13 @@ def _panels(size: str, columns: list[Column], raw: set[str]) -> list[Panel]:
 
 
 def _without_constants(columns: list[Column]) -> tuple[list[Column], list[str]]:
-    """A text that all rows share is said once, below them. A single row keeps its name."""
+    """A setting that all rows share is said once, below them. A single row keeps its name."""
     constant = [
         column
         for column in columns[len(columns[0].cells) == 1 :]
-        if not column.numeric and len(set(column.cells)) == 1 and column.name != "verdict"
+        if (not column.numeric or column.name == "balance_limit")
+        and len(set(column.cells)) == 1
+        and column.name != "verdict"
     ]
     if len(constant) in (0, len(columns)):
         return columns, []
@@ -222,7 +232,7 @@ class _Panel:
 
 
 def _breakable(page: Page, text: str, width: float) -> str:
-    words = [escape(word) for word in page.words(text, width)]
+    words = [re.sub(r"% (?=.)", "%~", escape(word)) for word in page.words(text, width)]
     marked = [word if word.endswith((" ", "-")) else word + r"\allowbreak{}" for word in words[:-1]]
     return "".join([*marked, words[-1]])
 

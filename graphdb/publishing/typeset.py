@@ -198,6 +198,8 @@ def _layout(name: str, values: Sequence[Any], digits: int) -> str:
         return f"{grouping}.0f"
     # The typical value gets all its digits, and no value is rounded to zero.
     decimals = max(digits - 1 - _magnitude(statistics.median(sizes)), -_magnitude(min(sizes)), 0)
+    if "share" in name:  # Nor is nearly all rounded to all.
+        decimals = max([decimals, *(-_magnitude(1 - size) for size in sizes if size < 1 - 1e-6)])
     if name in _POSITION_COLUMNS:
         grouping, decimals = "", max(decimals, 5)
     if decimals > max(_MOST_DECIMALS, digits + 3) or max(sizes) >= 1e15:

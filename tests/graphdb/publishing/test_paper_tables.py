@@ -23,10 +23,14 @@ def full(atlas_path, tmp_path_factory):
         for nodes in (100, 200):
             db.generate("grid", nodes=nodes, name=f"{name}_{nodes}")
             db.separate(f"{name}_{nodes}", algorithm="lipton-tarjan", postprocess="both")
+        db.separate(f"{name}_200", preset="fast")
         db.divide(f"{name}_200", max_size=40)
         db.order(f"{name}_200", preset="fast")
         db.sample_routes(f"{name}_200", queries=5)
 
+        db.survey("town", preset="fast")
+        db.measure("town-junctions", pieces=True)
+        db.sql("update graphs set display_label = 'Tromsø' where name = 'town-planar'")
         yield db
 
 
@@ -58,7 +62,8 @@ def compiled(folder, tables, points=10):
 @needs_latex
 def test_every_view_fits_an_article_page(full, tex, tmp_path):
     tables = [tex(view) for view in VIEWS]
-    assert sum(len(full.sql(f"from {view} limit 1")) for view in VIEWS) >= len(VIEWS) - 4
+    empty = {view for view in VIEWS if full.sql(f"from {view} limit 1").empty}
+    assert empty <= {"study_artifacts", "study_failures", "model_matches"}
     for points in (10, 11, 12):
         compiled(tmp_path, tables, points)
     for view, table in zip(VIEWS, tables, strict=True):
@@ -92,7 +97,7 @@ def test_any_query_fits_and_keeps_its_number(tex, tmp_path):
 
 def test_an_estimate_stands_with_its_interval_and_its_caveat(full, tex):
     fits, table = full.sql("from scaling_fit"), tex("scaling_fit")
-    assert r"Exponent {[}95\% interval{]}" in table
+    assert r"Exponent {[}95\% interval{]}" in table.replace("~", " ")
     known = fits.dropna(subset="exponent_low")
     assert len(known) and fits["reason"].notna().any()
     for fit in known.itertuples():
@@ -103,6 +108,11 @@ def test_an_estimate_stands_with_its_interval_and_its_caveat(full, tex):
     assert all(reason[1:20] in notes for reason in fits["reason"].dropna())
 
 
+def test_the_main_views_are_one_table_each(tex):
+    for view in ("scaling_by_country", "scaling_bounds"):
+        assert tex(view).count(r"\bottomrule") == 1
+
+
 def test_chosen_columns_stay_exactly_those(tex):
     columns = ["order_id", "exponent_high", "exponent", "exponent_low"]
     expected = "Order ID & Exponent, high & Exponent & Exponent, low \\\\\n"
@@ -111,7 +121,7 @@ def test_chosen_columns_stay_exactly_those(tex):
 
 
 def test_ids_become_names(tex):
-    assert "town-planar & town & town" in tex("from graph_lineage where planarized")
+    assert "Tromsø & town & town" in tex("from graph_lineage where planarized")
 
 
 def test_only_the_users_own_words_can_be_latex(tex):
