@@ -12,7 +12,7 @@ import pickle
 import re
 import threading
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
@@ -20,7 +20,6 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import caching, codegen, config, event
-from numba.core.runtime.nrt import rtsys
 
 from .cache import cache_root
 
@@ -28,9 +27,13 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _njit: Any = numba.njit
 _config: Any = config
-_llvm: Any = vars(codegen)["ll"]
 _choosing_folder = threading.Lock()
 _RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+
+_TAKES_SHORTCUTS = numba.__version__.split(".")[:2] in (["0", "68"],)
+"""`_LeanLibrary` and `_KernelCache.load_overload` rest on numba's private parts. They are used only
+with the releases that the tests have run on; any other compiles and loads in its own way."""
+_Library: Any = codegen.JITCodeLibrary if _TAKES_SHORTCUTS else object
 
 declared: list[Any] = []
 """The kernels and helpers of all modules that have been imported."""
@@ -90,9 +93,11 @@ class _KernelCache(caching.FunctionCache):
         return bool(self._cache_file._load_index())
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        if not _TAKES_SHORTCUTS:
+            return super().load_overload(sig, target_context)
         # numba would first import all that it can compile, and SciPy's BLAS: half a second.
         # Finished code needs none of that, unless it hashes text, which no kernel does.
-        rtsys.initialize(target_context)
+        _start_runtime(target_context)
         return self._load_overload(sig, target_context)
 
     def save_overload(self, sig: Any, data: Any) -> None:
@@ -145,15 +150,23 @@ def source_digest(source: Path) -> str:
     return hashlib.sha256(whole.encode()).hexdigest()[:16]
 
 
-def _imported_files(path: Path, text: str) -> Iterator[Path]:
+@functools.cache
+def _imported_files(path: Path, text: str) -> list[Path]:
+    files = []
     for dots, module, names in _RELATIVE_IMPORT.findall(text):
         target = path.parents[len(dots) - 1].joinpath(*module.split("."))
-        files = [target.with_suffix(".py"), target / "__init__.py"]
+        files += [target.with_suffix(".py"), target / "__init__.py"]
         files += [target / f"{name}.py" for name in re.findall(r"\w+", names)]
-        yield from (file for file in files if file.is_file())
+    return [file for file in files if file.is_file()]
 
 
-class _LeanLibrary(codegen.JITCodeLibrary):
+def _start_runtime(context: Any) -> None:
+    from numba.core.runtime.nrt import rtsys
+
+    rtsys.initialize(context)
+
+
+class _LeanLibrary(_Library):
     """Gives kernels the same machine code as numba's own class, without the work that is lost."""
 
     def _optimize_functions(self, ll_module: Any) -> None:
@@ -174,7 +187,7 @@ class _LeanLibrary(codegen.JITCodeLibrary):
             # numba stores each function's environment in a variable, which must exist.
             kept = [f'@"{name}" = common global i8* null' for name in names if "NumbaEnv" in name]
             empty = self._codegen._create_empty_module(self.name)
-            self._final_module = _llvm.parse_assembly("\n".join([str(empty), *kept]))
+            self._final_module = vars(codegen)["ll"].parse_assembly("\n".join([str(empty), *kept]))
         super()._finalize_final_module()
 
 
@@ -189,12 +202,14 @@ class _Compiling(event.Listener):
 
     def on_start(self, event: Any) -> None:
         compiled = event.data["dispatcher"]
-        if self.outermost is None and compiled in declared:
-            if not self.told:
-                self.told = True
-                logging.getLogger("roadsep").info("Compiling kernels; later runs reuse them.")
+        if self.outermost is not None or compiled not in declared:
+            return
+        if not self.told:
+            self.told = True
+            logging.getLogger("roadsep").info("Compiling kernels; later runs reuse them.")
+        if _TAKES_SHORTCUTS:
             # Python cannot call numba's runtime either, but kernels call its machine code.
-            rtsys.initialize(compiled.targetctx)
+            _start_runtime(compiled.targetctx)
             self.outermost = compiled
             compiled.targetctx.codegen()._library_class = _LeanLibrary
 

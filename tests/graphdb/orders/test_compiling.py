@@ -64,17 +64,12 @@ def test_progress_counts_what_a_failing_second_process_compiled(first_order, mon
     assert any(0 < share < 0.5 for share in shares)
 
 
-def test_a_users_own_kernel_can_use_what_was_compiled_for_ours():
-    def add(a, b):
-        return max(a, b) + min(a, b)
-
-    inner = jit.leaf(add)
-
-    def outer(a):
-        return inner(a, 2)
-
-    ours = numba.njit(outer)
+@pytest.mark.parametrize("shortcuts", sorted({False, jit._TAKES_SHORTCUTS}))
+def test_a_users_own_kernel_can_use_what_was_compiled_for_ours(shortcuts, monkeypatch):
+    monkeypatch.setattr(jit, "_TAKES_SHORTCUTS", shortcuts)
+    inner = jit.leaf(lambda a, b: max(a, b) + min(a, b))
+    ours = numba.njit(lambda a: inner(a, 2))
     jit.declared.append(ours)
     assert ours(1) == 3
-    assert "define" not in inner.inspect_llvm(inner.signatures[0])
+    assert ("define" in inner.inspect_llvm(inner.signatures[0])) != shortcuts
     assert numba.njit(lambda a: inner(a, 2) + max(a, 7))(5) == 14

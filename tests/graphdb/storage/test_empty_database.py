@@ -1,6 +1,8 @@
 """A new database is copied from a cached one, and must be as good as one that was made anew."""
 
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -52,6 +54,25 @@ def test_other_tables_or_views_have_another_cache(cached, monkeypatch):
     monkeypatch.setattr(connection.sql, "view_scripts", lambda: {"v": "create view v as from t"})
     names.add(connection._cached_empty())
     assert len(names) == 3 and cached in names
+
+
+KILLED = """
+import os, sys, roadsep
+from roadsep.graphdb.storage import connection
+
+connection._install = None
+db = roadsep.Database(sys.argv[1])
+db.add_graph("g", roadsep.Network(2, [0], [1]))
+os._exit(0)
+"""
+
+
+def test_a_copy_replays_its_own_log(empty_database, tmp_path):
+    path = tmp_path / "killed.duckdb"
+    subprocess.run([sys.executable, "-c", KILLED, path], check=True)
+    assert Path(f"{path}.wal").stat().st_size
+    with Database(path) as db:
+        assert [graph.edge_count for graph in db.list()] == [1]
 
 
 def test_a_copy_refuses_the_log_of_another_copy(cached, tmp_path, monkeypatch):
