@@ -3,7 +3,7 @@
 import os
 import shlex
 from collections.abc import Callable, Iterable
-from contextlib import nullcontext, suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -82,7 +82,7 @@ class MainJobMethods(IngestMethods, GraphMethods, PublishingMethods):
         labels = {"name": name, "country": country, "replace": replace}
         # What is replaced must outlive any failure, so there all steps are one transaction.
         with store.transaction() if replace else nullcontext():
-            with store.transaction():
+            with store.transaction(), _meanwhile(store, files, name, options, threads):
                 graphs = _ingest_all(self, files, **labels, **ingest_options)
             orders = Records(_reuse_or_order(store, graph, options, threads) for graph in graphs)
         for graph in graphs:
@@ -159,6 +159,19 @@ class MainJobMethods(IngestMethods, GraphMethods, PublishingMethods):
             else:
                 self.report(target, graphs=[DEMO_NAME], replace=replace)
         return order
+
+
+def _meanwhile(
+    store: Store, files: list[StrPath], name: str | None, options: OrderOptions, threads: int | None
+) -> AbstractContextManager[None]:
+    """A new graph will need the order's kernels. A stored one may have its order too."""
+    from ..formats.inputs import input_name
+
+    if threads == 1 or all(graph_or_none(store, name or input_name(file)) for file in files):
+        return nullcontext()
+    from ..orders.compute import loading_ahead
+
+    return loading_ahead(options)
 
 
 def _ingest_all(db: MainJobMethods, paths: list[StrPath], **options: Any) -> list[GraphRecord]:

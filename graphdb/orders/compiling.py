@@ -47,10 +47,14 @@ class _Compiled(event.Listener):
         self._tell(_name(event.data["dispatcher"]))
 
 
+def is_compiled(method: str) -> bool:
+    return import_module(REHEARSALS[method]).is_compiled()
+
+
 def compile_method(method: str, threads: int, stage: Stage) -> None:
     """Does nothing if an earlier run has."""
     with _one_at_a_time:
-        if method in REHEARSALS and not import_module(REHEARSALS[method]).is_compiled():
+        if method in REHEARSALS and not is_compiled(method):
             with stage("Compiling the order's kernels") as progress:
                 _compile(REHEARSALS[method], threads, progress)
 

@@ -1,7 +1,9 @@
 """From a graph to its order, tree and hierarchy, with no database."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -15,7 +17,7 @@ from ...algorithms.graph import Graph
 from ...algorithms.threads import thread_count
 from ..operation import Resources
 from ..reporting import Stage, silent_stage
-from .compiling import compile_method
+from .compiling import REHEARSALS, compile_method, is_compiled
 from .methods import GraphInput, is_exact, method_of
 from .options import AnyOrderOptions, OrderOptions
 from .stopwatch import clock, warm_up_grid
@@ -75,6 +77,16 @@ def compute_order(
         pieces = ordered.hierarchy
         lower = np.where(pieces.separator_size > 0, lower[pieces.top_node], 0)
     return ordered._replace(seconds=seconds, threads=threads, lower_bound=lower)
+
+
+@contextmanager
+def loading_ahead(options: OrderOptions) -> Iterator[None]:
+    """Load the method's cached kernels on another thread, while the block reads the input."""
+    method = options.method
+    with ThreadPoolExecutor(1) as pool:
+        if isinstance(method, str) and method in REHEARSALS and is_compiled(method):
+            pool.submit(_warm_up, _stand_in(options), True)
+        yield
 
 
 def score_order(graph: Graph, order: Ints, options: AnyOrderOptions) -> Ordered:
