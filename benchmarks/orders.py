@@ -95,8 +95,8 @@ def read_further(path: Path) -> Input:
     x, y = np.asarray(network.x), np.asarray(network.y)
     # IFC takes only degrees, so metres become those near the equator.
     x, y = (x, y) if network.geographic else ((x - x.mean()) / 111e3, (y - y.mean()) / 111e3)
-    places = (axis[parts.members(largest)].astype(np.float32) for axis in (x, y))
-    return Input(f"{path.parent.name}, all paths", parts.graph(largest), *places)
+    x, y = (axis[parts.members(largest)].astype(np.float32) for axis in (x, y))
+    return Input(f"{path.parent.name}, all paths", parts.graph(largest), x, y)
 
 
 def timed(work: Callable[[], Any]) -> Timed:

@@ -7,7 +7,7 @@ The move is a rotation, ((A, B), C) to ((A, C), B), as in the search for tensor 
 It changes two merges and nothing else, so its effect on the order's quality is known at once.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -97,7 +97,8 @@ def anneal_windows(
     `sweeps` is the length of a run in each window. `local` is scratch, one for each node.
     """
     above = windows.above
-    for w in chosen:
+    for turn in range(len(chosen)):
+        w = int(chosen[turn])
         nodes = order[windows.first_node[w] : windows.first_node[w + 1]]
         outer = above.pin[above.first_pin[w] : above.first_pin[w + 1]]
         words = (len(nodes) + len(outer) + 63) // 64
@@ -124,13 +125,18 @@ def anneal_windows(
                 _write_order(tree, nodes)
 
 
+def _for_arrays(function: Any) -> Any:
+    """The uncompiled form of a formula, which numpy applies to whole arrays."""
+    return getattr(function, "py_func", function)
+
+
 def node_costs(up_degree: Floats, weight: Floats) -> Floats:
     """What single nodes cost, apart from the height."""
-    return getattr(_cost, "py_func", _cost)(1.0, up_degree, weight)
+    return _for_arrays(_cost)(1.0, up_degree, weight)
 
 
 @leaf
-def _cost(size: float, above: float, weight: float) -> float:
+def _cost(size: float, above: float, weight: Any) -> float:
     """What eliminating a clique of `size` nodes costs, with `above` over it and `weight` below."""
     # Sums over the clique's nodes, whose upward degrees run from `above` up, one apart.
     arcs = size * (above + 0.5 * (size - 1.0))
@@ -215,15 +221,15 @@ def _anneal(
             queued += 1 + (c >= leaves)
         for scanned in range(leaves - 2, -1, -1):
             _measure_merge(tree, powers, queue[scanned])
-    return change + prices.height * _logarithm((others + exp_height[root]) / before)
+    return float(change + prices.height * _logarithm((others + exp_height[root]) / before))
 
 
 def logarithms(values: Floats) -> Floats:
-    return getattr(_logarithm, "py_func", _logarithm)(values)
+    return _for_arrays(_logarithm)(values)
 
 
 @leaf
-def _logarithm(value: float) -> float:
+def _logarithm(value: Any) -> float:
     """To five digits or more, by square roots: the library's differs between processors."""
     for _ in range(16):
         value = np.sqrt(value)
@@ -231,7 +237,7 @@ def _logarithm(value: float) -> float:
 
 
 @leaf
-def _measure_merge(tree: MergeTree, powers: Floats, t: int) -> None:
+def _measure_merge(tree: MergeTree, powers: Floats, t: Any) -> None:
     below = tree.exp_height[tree.child[t, 0]] + tree.exp_height[tree.child[t, 1]]
     tree.exp_height[t] = powers[min(tree.eliminated[t], len(powers) - 1)] * below
 
