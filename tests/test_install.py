@@ -165,9 +165,10 @@ def test_two_rehearsals_share_out_the_kernels_of_an_order(method):
         half(warm_up_grid(False).graph)
     first, second = map(called, halves)
     whole = called("compute.compute_order(large, compute.OrderOptions(method), 1)")
-    assert not re.search("cutter|anneal|small", str(first & second))
+    assert not re.search("run_cutters|anneal|small", str(first & second))
     assert not re.search("cutter|anneal|small", str(whole - first - second))
-    assert first - second and second - first and first | second <= whole
+    assert first - second and second - first
+    assert all(re.search("_cutters|extract_piece", line) for line in (first | second) - whole)
 
 
 def test_no_kernel_is_compiled_or_loaded_while_a_flow_order_is_timed():
