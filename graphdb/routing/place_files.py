@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from ...algorithms.errors import InputError
 from ..files import StrPath
 from ..formats.columns import Column, InputTable, name_key
-from ..formats.delimited import read_table
 from ..formats.text import read_text
 from .places import Ends, Places
 
@@ -23,6 +22,8 @@ PAIR_COLUMNS = [*_ENDS, *(f"{end}_{name}" for end in _ENDS for name in ["id", *_
 
 def read_id_table(path: StrPath, known: Iterable[str], places: Places) -> InputTable:
     """A row that begins with # or % is a comment only if no id of the graph begins so."""
+    from ..formats.delimited import read_table
+
     marked = places.graph.text_ids and any(text.startswith(("#", "%")) for text in places.ids)
     return read_table(path, known, comments=not marked)
 

@@ -14,9 +14,7 @@ from ...algorithms.cch.weights import EXACT_LIMIT, REMEDY
 from ...algorithms.errors import InputError
 from ..files import StrPath
 from ..formats.columns import Column
-from ..formats.delimited import read_table
 from ..formats.text import read_opening
-from ..graphs.metrics import is_list, read_metric
 from ..reporting import log
 from ..storage.graphs import load_network, load_weights, metric_units
 from ..storage.queries import query_frame
@@ -48,6 +46,9 @@ def load_metric(store: Store, graph: GraphRecord, metric: str) -> Floats:
 
 def file_weights(store: Store, graph: GraphRecord, path: StrPath) -> NDArray[Any]:
     """A table of `arc` and `weight`, or any file that `add_metric` takes."""
+    from ..formats.delimited import read_table
+    from ..graphs.metrics import is_list, read_metric
+
     opening = read_opening(Path(path))
     if "\0" not in opening and _ARC_HEADER.match(opening):
         table = read_table(path, ["arc", "weight"])
