@@ -205,7 +205,7 @@ def _anneal(
             width = float(boundary_size[top] + eliminated[top] + eliminated[middle])
             unit = width * (1.0 + _PER_SEARCH_ARC * weight[top] + 0.5 * _PER_TRIANGLE * width)
             unit += price[top] * exp_height[top] * growth
-            unit *= 1.0 + effort.boost * min(weight[b], weight[c]) / weight[top]
+            unit *= 1.0 + effort.boost * min(weight[b], weight[c]) / max(weight[top], 1.0)
             if step + rise <= heat * unit * _TOLERANCE[state >> 22 & 255]:
                 change += step
                 child[middle, 1 - stays], child[top, 1 - turn] = c, b

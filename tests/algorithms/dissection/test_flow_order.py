@@ -115,10 +115,10 @@ def town():
 @pytest.mark.parametrize(
     ("how", "expected"),
     [
-        ({"preset": "fast"}, "c29833ffa487"),
-        ({}, "b55b643b1049"),
-        ({"preset": "strong", "seed": 3}, "9c52d0eb535c"),
-        ({"objective": "height"}, "6a833c54a6d4"),
+        ({"preset": "fast"}, "24ed17824950"),
+        ({}, "a6626282a796"),
+        ({"preset": "strong", "seed": 3}, "eaaf38ee163a"),
+        ({"objective": "height"}, "296c6aa1999e"),
         ({"balance": 0.6}, "e9aebf7d9a6f"),
     ],
     ids=str,
