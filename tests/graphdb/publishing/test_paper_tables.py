@@ -110,7 +110,7 @@ def test_an_estimate_stands_with_its_interval_and_its_caveat(full, tex):
 
 def test_the_main_views_are_one_table_each(tex):
     for view in ("scaling_by_country", "scaling_bounds"):
-        assert tex(view).count(r"\bottomrule") == 1
+        assert tex(f"from {view} where method = 'minimum'").count(r"\bottomrule") == 1
 
 
 def test_chosen_columns_stay_exactly_those(tex):
