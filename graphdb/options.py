@@ -61,10 +61,11 @@ class Option(NamedTuple):
         if least is None:
             return value
         whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
-        if not whole or int(value) < least or (most is not None and int(value) > most):
+        number = int(typing.cast(int, value)) if whole else None
+        if number is None or number < least or (most is not None and number > most):
             span = f"of at least {least}" if most is None else f"from {least} to {most}"
             raise InputError(f"`{self.name}` is a whole number {span}, not {value!r}.")
-        return int(value)
+        return number
 
 
 Seed = Annotated[int, About("The seed of all random choices.", least=0, most=2**31 - 1)]

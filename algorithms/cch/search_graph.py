@@ -68,7 +68,7 @@ def refresh_rows(graph: SearchGraph, nodes: Ints) -> None:
                 graph.dense[start + graph.head_depth[arc]] = graph.weight[arc]
 
 
-def shorter(one: float, other: float) -> float:
+def shorter(one: Any, other: Any) -> Any:
     """`min` of two lengths, for loops that are vectorised.
 
     From `min` LLVM makes a comparison and a masked store, which is slow without AVX-512. Told that
@@ -77,7 +77,6 @@ def shorter(one: float, other: float) -> float:
     return min(one, other)
 
 
-@intrinsic
 def _minimum(context: Any, one: Any, other: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         kind = arguments[0].type
@@ -89,7 +88,8 @@ def _minimum(context: Any, one: Any, other: Any) -> Any:
     return one(one, one), generate
 
 
-overload(shorter)(lambda one, other: lambda one, other: _minimum(one, other))
+_compiled_minimum: Any = intrinsic(_minimum)
+overload(shorter)(lambda one, other: lambda one, other: _compiled_minimum(one, other))
 
 
 @leaf

@@ -69,7 +69,7 @@ def answer(
             for pair in zip(sources.tolist(), targets.tolist(), strict=True):
                 found.append(router._route(*pair))
                 progress(len(found) / len(sources))
-    if missing := np.count_nonzero(distance == np.inf):
+    if missing := int(np.count_nonzero(distance == np.inf)):
         log.warning("%s", _without_route(router, request, missing, len(distance)))
     details = {}
     for end, ends, row in zip(("source", "target"), request[:2], rows, strict=True):
