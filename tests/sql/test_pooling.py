@@ -247,7 +247,7 @@ def test_spellings_of_a_country_pool_and_other_labels_stay_apart(db):
 
 
 def test_a_survey_leads_and_has_the_same_figures_in_every_view(db):
-    store(db, subdivided(grid_network(45)), "g", country="X")
+    store(db, subdivided(grid_network(60)), "g", country="X")
     plant(db, "other", 0, country="A")
     db.order("g", method="minimum", preset="fast")
     db.survey("g", preset="fast")
