@@ -14,12 +14,14 @@ class Effort(NamedTuple):
     """The most passes for each node of the separator. Most proofs need far fewer."""
     steps: int
     """A small graph gets more passes: as many as visit this many nodes and arcs in all."""
+    full_size: int
+    """A core of more nodes gets fewer passes in proportion, or a few pieces would take hours."""
 
 
 PRESETS = {
-    "fast": Effort("fast", 80, 2_000_000),
-    "default": Effort("default", 350, 40_000_000),
-    "strong": Effort("strong", 2500, 1_000_000_000),
+    "fast": Effort("fast", 80, 2_000_000, 2**15),
+    "default": Effort("default", 350, 40_000_000, 2**15),
+    "strong": Effort("strong", 2500, 1_000_000_000, 2**17),
 }
 
 

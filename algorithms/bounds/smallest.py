@@ -146,8 +146,10 @@ class Proof:
         if not has_start:
             self._run_cutters()
         effort, core = self._prover.effort, make_core(*self._graph, self._limit)
+        passes = effort.passes * int(np.clip(self.bounds.upper, *_COUNTED_NODES))
+        # A tenth still closes the small cuts at the top of most networks.
         budget = max(
-            effort.passes * int(np.clip(self.bounds.upper, *_COUNTED_NODES)),
+            min(passes, max(passes * effort.full_size // len(core.weight), passes // 10)),
             effort.steps // (len(core.weight) + len(core.head) + 100),
         )
         packing = Packing(len(core.weight), budget)
