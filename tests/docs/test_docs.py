@@ -26,3 +26,17 @@ def test_the_references_are_not_stale():
 def test_each_query_gives_rows_in_plain_duckdb(atlas_path, query):
     with duckdb.connect(atlas_path, read_only=True) as connection:
         assert connection.execute(query.replace("'NY'", "'town'")).fetchall()
+
+
+def test_every_link_leads_somewhere_and_every_page_is_listed():
+    for page in [ROOT / "README.md", *DOCS.glob("*.md")]:
+        for link in re.findall(r'(?:\]\(|src=")(?!http)([^)"]+)', page.read_text("utf-8")):
+            name, _, anchor = link.partition("#")
+            target = page.parent / name if name else page
+            assert target.exists(), (page.name, link)
+            if anchor:
+                titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+                slugs = [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
+                assert anchor in slugs, (page.name, link)
+    readme = (ROOT / "README.md").read_text("utf-8")
+    assert [page.name for page in DOCS.glob("*.md") if f"docs/{page.name}" not in readme] == []
