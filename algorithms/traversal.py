@@ -52,7 +52,11 @@ def component_labels(graph: Graph, among: Flags | None = None) -> Ints:
 
 def largest_component(graph: Graph) -> Ints:
     """Its nodes, ascending. Of equal components, the one with the lowest node."""
-    label = component_labels(graph)
+    return largest_of(component_labels(graph))
+
+
+def largest_of(label: Ints) -> Ints:
+    """The nodes with the most frequent label, ascending. Of equal ones, the lowest label."""
     return np.flatnonzero(label == np.bincount(label, minlength=1).argmax())
 
 

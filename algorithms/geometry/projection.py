@@ -39,12 +39,6 @@ def unwrap_longitudes(x: Floats) -> Floats:
     return x - 360 * np.floor((x - seam) / 360)
 
 
-def from_web_mercator(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """The longitudes and latitudes of positions in EPSG:3857."""
-    radius = 6_378_137.0
-    return np.degrees(x / radius), np.degrees(np.arctan(np.sinh(y / radius)))
-
-
 def _stereographic(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     """By arithmetic and square roots alone, so that an order is the same on every processor."""
     (up, ring), (sine, cosine) = _sine_and_cosine(y), _sine_and_cosine(x)

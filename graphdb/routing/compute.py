@@ -10,6 +10,7 @@ from ...algorithms.cch import sample
 from ...algorithms.cch.metric import Topology
 from ...algorithms.connectivity import strong_labels
 from ...algorithms.errors import InputError
+from ...algorithms.traversal import largest_of
 from ..memory import require_memory
 from ..operation import Resources
 from ..reporting import log
@@ -80,8 +81,7 @@ def answer(
 
 
 def largest_strong_component(node_count: int, tail: Ints, head: Ints) -> Ints:
-    label = strong_labels(node_count, tail, head)
-    return np.flatnonzero(label == np.bincount(label, minlength=1).argmax())
+    return largest_of(strong_labels(node_count, tail, head))
 
 
 def _without_route(router: Router, request: Request, missing: int, pairs: int) -> str:
